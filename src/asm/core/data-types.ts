@@ -98,7 +98,7 @@ export function sameShape(a: Type, b: Type): boolean {
     a.form === b.form &&
     a.id === b.id &&
     ours.length === theirs.length &&
-    ours.every((field, i) => field.name === theirs[i].name)
+    (a.form !== "record" || ours.every((field, i) => field.name === theirs[i].name))
   );
 }
 

@@ -27,7 +27,8 @@ export type Expr = { readonly type: Type; readonly span: Span } & (
   | { readonly kind: "call"; readonly def: Def; readonly args: readonly Expr[] }
   | { readonly kind: "let"; readonly local: Local; readonly value: Expr; readonly body: Expr }
   | { readonly kind: "if"; readonly condition: Expr; readonly then: Expr; readonly else: Expr }
-  | { readonly kind: "unary"; readonly op: UnaryOp; readonly operand: Expr }
+  /** An `unwrap` that is a front end's own check has a `message`. */
+  | { readonly kind: "unary"; readonly op: UnaryOp; readonly operand: Expr; readonly message?: string }
   | { readonly kind: "binary"; readonly op: BinaryOp; readonly left: Expr; readonly right: Expr }
   /**
    * A value of the data type `type`. A term over `MAX_TERM_SIZE` is a `LimitError`. A constructor that has a law is

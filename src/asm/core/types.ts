@@ -69,7 +69,7 @@ export interface Variant<B> {
   readonly name: string;
   /** Its one field is the number of the run that made the value, or of the attacker's own value. */
   readonly numbered?: true;
-  /** Only a record's fields have names; the others' are empty. */
+  /** A record's fields have distinct names, and a union's may. The other names are empty. */
   readonly fields: readonly { readonly name: string; readonly type: TypeOf<B> }[];
 }
 

@@ -243,6 +243,7 @@ export class Evaluator {
       case "unwrap": {
         const option = (yield operand) as Data;
         if (option.tag !== NONE) return option.fields[0];
+        if (expr.message) fail(site, expr.message);
         const { type, span } = expr.operand;
         return fail(
           site,

@@ -2,7 +2,7 @@
 
 import { fail } from "../core/diagnostics.js";
 import { BRACKETS, type Cursor, type Mode } from "./cursor.js";
-import { parseArguments, parsePrimary, parseRecord } from "./parse-primary.js";
+import { parseArguments, parseField, parsePrimary, parseRecord } from "./parse-primary.js";
 import type { OperatorSyntax, TermSyntax } from "./tree.js";
 
 /** How tightly operators bind, loosest first. */
@@ -189,7 +189,7 @@ export function parsePostfixed(cursor: Cursor, mode: Mode): TermSyntax {
   for (let levels = 0; ; levels++) {
     const named = term.kind === "name" || term.kind === "member";
     if (named && cursor.atInLine("(")) {
-      const args = parseArguments(cursor);
+      const args = parseArguments(cursor, parseField);
       term = { kind: "call", callee: term, args, span: cursor.since(first) };
     } else if (named && startsRecord(cursor, mode)) {
       term = parseRecord(cursor, term);

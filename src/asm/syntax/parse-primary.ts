@@ -201,20 +201,27 @@ function parseIf(cursor: Cursor, mode: Mode): TermSyntax {
 }
 
 /** The arguments of a call; a comprehension among them needs no parentheses of its own. */
-export function parseArguments(cursor: Cursor): TermSyntax[] {
+export function parseArguments(cursor: Cursor, item = parseArgument): TermSyntax[] {
   cursor.expect("(");
-  return cursor.list(")", (): TermSyntax => {
-    const first = cursor.peek();
-    const body = parsePattern(cursor, BRACKETS);
-    if (!cursor.at("for")) return body;
-    return {
-      kind: "comprehension",
-      bracket: "(",
-      body,
-      clauses: parseClauses(cursor),
-      span: cursor.since(first),
-    };
-  });
+  return cursor.list(")", () => item(cursor));
+}
+
+function parseArgument(cursor: Cursor): TermSyntax {
+  const first = cursor.peek();
+  const body = parsePattern(cursor, BRACKETS);
+  if (!cursor.at("for")) return body;
+  const clauses = parseClauses(cursor);
+  return { kind: "comprehension", bracket: "(", body, clauses, span: cursor.since(first) };
+}
+
+/** An argument of what may be a variant, and so may be `name: value` or `...`. */
+export function parseField(cursor: Cursor): TermSyntax {
+  if (cursor.atAny(["...", ".."]) && cursor.atAny([",", ")"], 1))
+    return { kind: "rest", span: cursor.next().span };
+  if (!cursor.atName() || !cursor.at(":", 1)) return parseArgument(cursor);
+  const name = cursor.name();
+  cursor.next();
+  return { kind: "named", name, value: parsePattern(cursor, BRACKETS), span: cursor.since(name) };
 }
 
 export function parseClauses(cursor: Cursor, mode = BRACKETS): Qualifier[] {

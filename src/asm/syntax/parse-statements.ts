@@ -8,7 +8,7 @@ import type { BodySyntax, Qualifier, Statement } from "./tree.js";
 
 const UPDATES = [":=", "+=", "-="] as const;
 const KEYWORDS =
-  "let require assert choose if match forall seq par send receive fresh leak emit skip for while var throw try return".split(
+  "let require assert choose either if match forall seq par send receive fresh leak emit skip for while var throw try return".split(
     " ",
   );
 
@@ -73,6 +73,7 @@ function parseCommand(cursor: Cursor): Statement {
   }
   if (cursor.at("{", 1) && cursor.accept("stepwise"))
     return { kind: "stepwise", body: parseBlock(cursor), span: cursor.since(first) };
+  if (startsEither(cursor)) return parseEither(cursor);
   if (cursor.atAny(["require", "assert"])) {
     const kind = cursor.next().text === "require" ? "require" : "assert";
     return { kind, condition: parseNested(cursor, LINE), span: cursor.since(first) };
@@ -131,6 +132,28 @@ function parseCommand(cursor: Cursor): Statement {
 function startsCall(cursor: Cursor): boolean {
   const end = cursor.atInLine("(", 1) ? cursor.after(1) : 1;
   return cursor.atName() && (cursor.atItemEnd(end) || cursor.at(",", end));
+}
+
+/** A proc may be called `either`, and a block may follow its call on the next line. */
+function startsEither(cursor: Cursor): boolean {
+  return (
+    cursor.at("either") &&
+    (cursor.atInLine("{", 1) || (cursor.at("{", 1) && cursor.at("or", cursor.after(1))))
+  );
+}
+
+function parseEither(cursor: Cursor): Statement {
+  const first = cursor.peek();
+  const help = "write 'either { ... } or { ... }'; an empty block does nothing";
+  const branches = [];
+  do {
+    cursor.countOperator();
+    const word = cursor.next();
+    if (!cursor.at("{")) cursor.unexpected("'{'", help);
+    branches.push({ body: parseBlock(cursor), span: cursor.since(word) });
+  } while (cursor.at("or"));
+  if (branches.length === 1) cursor.unexpected("'or'", help);
+  return { kind: "either", branches, span: cursor.since(first) };
 }
 
 function parseTry(cursor: Cursor): Statement {
@@ -192,7 +215,7 @@ function parseIf(cursor: Cursor): Statement {
 }
 
 function parseElse(cursor: Cursor): BodySyntax {
-  return cursor.atAny(["if", "choose", "match"]) ? [parseStatement(cursor)] : parseBlock(cursor);
+  return cursor.atAny(["if", "choose", "either", "match"]) ? [parseStatement(cursor)] : parseBlock(cursor);
 }
 
 function parseChoose(cursor: Cursor): Statement {

@@ -98,7 +98,7 @@ function refuseBraces(cursor: Cursor): void {
   if (!cursor.atName() || !cursor.atInLine("{", 1)) return;
   const { text } = cursor.peek();
   fail("syntax", cursor.peek(1).span, "the fields of a variant stand in parentheses", {
-    help: `write '${text}(A, B)', or '${text}({ ... })' for a record; a record type by itself has no name before its '{'`,
+    help: `write '${text}(a: A, b: B)', or '${text}({ ... })' for a record; a record type by itself has no name before its '{'`,
   });
 }
 
@@ -132,7 +132,7 @@ export function parseTypeBody(cursor: Cursor): { private: boolean; body: TypeBod
     }
     refuseBraces(cursor);
     const name = cursor.name("the name of a variant");
-    variants.push({ name, fields: parseParameters(cursor, false).map((field) => field.type) });
+    variants.push({ name, fields: parseParameters(cursor, false) });
   } while (cursor.accept("|"));
   return { private: isPrivate, body: { kind: "union", variants } };
 }

@@ -37,6 +37,9 @@ export type TermSyntax = { readonly span: Span } & (
     }
   | { readonly kind: "either"; readonly options: readonly TermSyntax[] }
   | { readonly kind: "call"; readonly callee: TermSyntax; readonly args: readonly TermSyntax[] }
+  /** `name: value` and `...`, among the arguments of a variant. */
+  | { readonly kind: "named"; readonly name: Name; readonly value: TermSyntax }
+  | { readonly kind: "rest" }
   | { readonly kind: "member"; readonly target: TermSyntax; readonly name: Name }
   | { readonly kind: "index"; readonly target: TermSyntax; readonly index: TermSyntax }
   /** `e!`, `T?`, `not e` and `-e` */
@@ -131,6 +134,10 @@ export type Statement = { readonly span: Span } & (
       readonly otherwise: BodySyntax;
     }
   | { readonly kind: "match"; readonly subject: TermSyntax; readonly arms: readonly CaseSyntax<BodySyntax>[] }
+  | {
+      readonly kind: "either";
+      readonly branches: readonly { readonly body: BodySyntax; readonly span: Span }[];
+    }
   | { readonly kind: "forall"; readonly clauses: readonly Qualifier[]; readonly body: BodySyntax }
   | { readonly kind: "seq" | "par"; readonly body: BodySyntax }
   | { readonly kind: "stepwise"; readonly body: BodySyntax }
@@ -170,7 +177,7 @@ export interface Parameter {
 
 export interface VariantSyntax {
   readonly name: Name;
-  readonly fields: readonly TermSyntax[];
+  readonly fields: readonly Parameter[];
   readonly numbered?: boolean;
 }
 

@@ -46,7 +46,11 @@ function describe({ instance, machine: written }: Interpreter): unknown[] {
         facts.push(type.form, type.name, type.private, type.variants.length);
         for (const { kind, law } of type.algebra?.constructors ?? []) facts.push(kind, law);
         for (const { name, fields } of type.variants) {
-          facts.push(name, fields.length, ...fields.map((field) => field.name));
+          facts.push(
+            name,
+            fields.length,
+            ...(type.form === "record" ? fields.map((field) => field.name) : []),
+          );
           for (const field of fields) addType(field.type);
         }
         return;

@@ -11,13 +11,15 @@ import type { Name, TermSyntaxOf } from "../../syntax/tree.js";
 import type { Scope } from "../names/scope.js";
 import { mismatch, UNWRAP_HELP } from "../typing/unify.js";
 import { check, checkKey } from "./expressions.js";
+import { lowerVariantField } from "./variant-fields.js";
 
-/** `r.name`, or `t.0` of a tuple or of a union with one variant. */
+/** `r.name`, of a record or a union, or `t.0` of a tuple or of a union with one variant. */
 export function lowerField(target: Expr, { name, span }: TermSyntaxOf<"member">): Expr {
   const { type } = target;
   if (type.kind === "data" && type.variants.length === 1 && type.form !== "enc") {
     return field(target, fieldIndex(type, name), span);
   }
+  if (type.kind === "data" && type.form === "union") return lowerVariantField(target, type, name, span);
   let help: string | undefined;
   if (contentOf(type)) help = UNWRAP_HELP;
   else if (type.kind === "data") help = "take it apart with 'match' or 'is'";
@@ -27,7 +29,9 @@ export function lowerField(target: Expr, { name, span }: TermSyntaxOf<"member">)
 
 export function fieldIndex(type: DataTypeUse, name: Name): number {
   const names = type.variants[0].fields.map((entry, i) => entry.name || String(i));
-  const index = names.indexOf(name.text);
+  const index = names.findIndex(
+    (text, i) => text === name.text || (type.form === "union" && String(i) === name.text),
+  );
   if (index >= 0) return index;
   return fail("unknown-field", name.span, `${showType(type)} has no field '${name.text}'`, {
     help:

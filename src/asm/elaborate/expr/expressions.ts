@@ -8,6 +8,7 @@ import { assertNever } from "../../core/source.js";
 import { INT, isTerm, NEVER } from "../../core/types.js";
 import type { TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { namesConstructor } from "../names/constructor-names.js";
+import { misplacedField } from "../names/field-names.js";
 import { referenceOf, resolve } from "../names/resolve.js";
 import {
   attempt,
@@ -216,6 +217,9 @@ function lower(scope: Scope, term: TermSyntax, hint: Type | undefined): Expr {
       });
     case "either":
       return lowerBitOr(scope, term);
+    case "named":
+    case "rest":
+      return misplacedField(term);
     case "wildcard":
     case "binder":
       return fail("misplaced-pattern", span, "a pattern cannot stand here", {

@@ -20,6 +20,7 @@ import type { Stmt } from "../../core/stmt.js";
 import { comparedBy } from "../../core/walk.js";
 import type { Name, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { constructorMeant, namesConstructor } from "../names/constructor-names.js";
+import { misplacedField, namesFields } from "../names/field-names.js";
 import { type Meaning, requireArity, resolve, unknownName } from "../names/resolve.js";
 import { attempt, bind, BROKEN, giveUp, isInScope, placeholder, type Scope } from "../names/scope.js";
 import { namesIn } from "../names/type-dependencies.js";
@@ -33,6 +34,9 @@ import { within, withinAtDepthZero } from "./binder-types.js";
 import { check, infer } from "./expressions.js";
 import { inMatchingOrder } from "./matching-order.js";
 import { fieldsOf, lowerSpreads, missingField, namedRecord, spreadField } from "./records.js";
+import { missingArgument, type NamedArgument, namedArguments } from "./variant-fields.js";
+
+const REST_HELP = "end the pattern with '...' to ignore the other fields";
 
 export interface LoweredPattern {
   readonly pattern: Pattern;
@@ -117,6 +121,8 @@ function subpatterns(term: TermSyntax): readonly TermSyntax[] {
       return term.options;
     case "call":
       return term.args;
+    case "named":
+      return [term.value];
     case "tuple":
     case "list":
       return term.items;
@@ -144,7 +150,8 @@ function isPredefined(text: string): boolean {
 
 /** Whether a pattern is a plain expression, and so matches one value. */
 export function isGround(term: TermSyntax): boolean {
-  if (term.kind === "binder" || term.kind === "wildcard" || term.kind === "either") return false;
+  if (term.kind === "binder" || term.kind === "wildcard" || term.kind === "either" || term.kind === "rest")
+    return false;
   if (term.kind === "braces" && term.entries.some((entry) => entry.kind === "rest")) return false;
   return subpatterns(term).every(isGround);
 }
@@ -179,6 +186,7 @@ class Matcher {
 
   lower(term: TermSyntax, type: Type): Pattern {
     if (term.kind === "wildcard") return { kind: "any" };
+    if (term.kind === "named" || term.kind === "rest") misplacedField(term);
     if (term.kind === "binder") {
       if (term.bare) refuseValueName(term.name, type);
       return term.type || term.upto ? this.restricted(term, type) : this.binder(term.name, type);
@@ -225,6 +233,7 @@ class Matcher {
       notAConstructor(term.span);
     }
     const tag = meaning?.kind === "variant" ? meaning.tag : builtin === "some" ? SOME : 0;
+    if (meaning?.kind === "variant" && namesFields(call.args)) return this.namedVariant(call, data, tag);
     requireArity({ head: call.callee, args: call.args, span: call.span }, fieldTypes(data, tag).length);
     return this.construct(data, tag, call.args);
   }
@@ -303,6 +312,7 @@ class Matcher {
   private withChosenNames(term: TermSyntax): TermSyntax {
     const inner = (part: TermSyntax): TermSyntax => this.withChosenNames(part);
     if (term.kind === "call") return { ...term, args: term.args.map(inner) };
+    if (term.kind === "named") return { ...term, value: inner(term.value) };
     if (term.kind === "tuple" || term.kind === "list") return { ...term, items: term.items.map(inner) };
     if (term.kind !== "binder" && term.kind !== "wildcard") return term;
     const { span } = term;
@@ -403,33 +413,54 @@ class Matcher {
       cannotMatch(term.span, named ? showType(named) : "a record", type);
     const { fields } = record.variants[0];
     const spreads = lowerSpreads(this.scope, term, record);
-    const given = new Map<number, { pattern: Pattern; binds: Local[] }>();
-    for (const { name, value } of fieldsOf(term)) {
-      const index = fieldIndex(record, name);
-      const before = this.bound.length;
-      const pattern = this.lower(value, fields[index].type);
-      const early = findUse(
-        comparedBy(pattern),
-        [...given].flatMap(([other, { binds }]) => (other > index ? binds : [])),
-      );
-      if (early && !this.unordered) {
-        fail("unbound-yet", early.span, "this name is bound by a later field", {
-          help: "fields are matched in the order of the record's declaration: bind the name in the earlier one",
-        });
-      }
-      given.set(index, { pattern, binds: this.bound.slice(before) });
-    }
+    const given = this.namedFields(
+      fieldsOf(term).map(({ name, value }) => ({ index: fieldIndex(record, name), value })),
+      fieldTypes(record),
+    );
     const open = term.entries.some((entry) => entry.kind === "rest");
     const patterns = fields.map((field, index): Pattern => {
       const written = given.get(index)?.pattern;
       if (written) return written;
       const copied = spreadField(spreads, field);
       if (copied) return this.equal(copied);
-      return open
-        ? { kind: "any" }
-        : missingField(term, record, field.name, "end the pattern with '...' to ignore the other fields");
+      return open ? { kind: "any" } : missingField(term, record, field.name, REST_HELP);
     });
     return { kind: "construct", tag: 0, fields: patterns };
+  }
+
+  private namedVariant({ args, span }: TermSyntaxOf<"call">, type: DataTypeUse, tag: number): Pattern {
+    const variant = type.variants[tag];
+    const given = this.namedFields(namedArguments(variant, args), fieldTypes(type, tag));
+    const open = args.some(({ kind }) => kind === "rest");
+    const fields = variant.fields.map(
+      (_, index): Pattern =>
+        given.get(index)?.pattern ??
+        (open ? { kind: "any" } : missingArgument(variant, index, span, REST_HELP)),
+    );
+    return { kind: "construct", tag, fields };
+  }
+
+  /** Lowers fields in the order written, which decides what their names mean. They match in the order declared. */
+  private namedFields(
+    written: readonly NamedArgument[],
+    types: readonly Type[],
+  ): Map<number, LoweredPattern> {
+    const given = new Map<number, LoweredPattern>();
+    for (const { index, value } of written) {
+      const before = this.bound.length;
+      const pattern = this.lower(value, types[index]);
+      const early = findUse(
+        comparedBy(pattern),
+        [...given].flatMap(([other, { bound }]) => (other > index ? bound : [])),
+      );
+      if (early && !this.unordered) {
+        fail("unbound-yet", early.span, "this name is bound by a later field", {
+          help: "fields are matched in the order of their declaration: bind the name in the earlier one",
+        });
+      }
+      given.set(index, { pattern, bound: this.bound.slice(before) });
+    }
+    return given;
   }
 }
 

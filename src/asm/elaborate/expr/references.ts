@@ -1,8 +1,7 @@
 /** Lowers a name that has been resolved, with its arguments. */
 
 import type { Constructor } from "../../../attacker/algebra.js";
-import { construct, read, sharing, use } from "../../core/build.js";
-import { fieldTypes } from "../../core/data-types.js";
+import { read, sharing, use } from "../../core/build.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr, Type } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
@@ -18,6 +17,7 @@ import { localPlace } from "../stmt/local-vars.js";
 import { domainOf } from "../typing/written-types.js";
 import { BUILTINS } from "./builtins.js";
 import { check, checkKey } from "./expressions.js";
+import { lowerVariant } from "./variant-fields.js";
 
 /** Gives the value of a name, applied to its arguments if it has any. */
 export function lowerReference(scope: Scope, meaning: Meaning, call: ReferenceSite): Expr {
@@ -29,10 +29,7 @@ export function lowerReference(scope: Scope, meaning: Meaning, call: ReferenceSi
       ? builtin(scope, call)
       : lowerConstructor(scope, call, constructorMeant(meaning) as Constructor);
   }
-  if (meaning.kind === "variant") {
-    const { type, tag } = meaning;
-    return construct(type, tag, checkArguments(scope, call, fieldTypes(type, tag)), span);
-  }
+  if (meaning.kind === "variant") return lowerVariant(scope, call, meaning.type, meaning.tag);
   const { entity, foreign } = meaning;
   switch (entity.kind) {
     case "constant": {

@@ -10,6 +10,7 @@ import { nearest } from "../../core/suggest.js";
 import type { Declaration, DeclarationOf, TermSyntax, VariantSyntax } from "../../syntax/tree.js";
 import { check, infer } from "../expr/expressions.js";
 import { inferOrBroken } from "../expr/patterns.js";
+import { declaredFields } from "../expr/variant-fields.js";
 import { withLateFields } from "../late-fields.js";
 import { requireLeastResult, type WrittenDef } from "../least-defs.js";
 import type { CheckedText } from "../mentions.js";
@@ -170,7 +171,7 @@ function lowerType(scope: Scope, syntax: DeclarationOf<"type">): Type {
     const variants = written.map((variant) => ({
       name: variant.name.text,
       ...(variant.numbered && { numbered: true as const }),
-      fields: variant.fields.map((field) => ({ name: "", type: resolveType(scope, field) })),
+      fields: declaredFields(variant.fields, (field) => resolveType(scope, field)),
     }));
     return limitSize(
       scope,

@@ -17,6 +17,7 @@ import { didYouMean } from "../../core/suggest.js";
 import type { Name, TermSyntax } from "../../syntax/tree.js";
 import { commonType } from "../typing/unify.js";
 import { contextualConstructor } from "./constructor-names.js";
+import { namesFields, takesArguments } from "./field-names.js";
 import { noteRebinding } from "./rebinding.js";
 import {
   entitiesNamed,
@@ -217,9 +218,11 @@ export function resolve(scope: Scope, reference: Reference, hint?: Type): Meanin
     (!(expected ?? builtin ?? unions[0]) || suits(scope, found.entity, reference, expected && hint))
   )
     return found;
-  const variant = expected ?? pickVariant(unions, head, args.length);
+  const variant = expected ?? pickVariant(unions, head, args);
   const fitting =
-    variant?.kind !== "variant" || variant.type.variants[variant.tag].fields.length === args.length;
+    variant?.kind !== "variant" ||
+    namesFields(args) ||
+    takesArguments(variant.type.variants[variant.tag], args);
   const meaning =
     (fitting ? variant : undefined) ??
     builtin ??
@@ -275,7 +278,8 @@ function suits(scope: Scope, entity: Entity, { args }: Reference, union: Type | 
     !union ||
     commonType((entity.head && needsTypeOf(entity.head, scope) ? undefined : type()) ?? BOOL, union) !==
       undefined;
-  if (args.some((arg) => arg.kind === "comprehension" && arg.bracket === "(")) return false;
+  if (namesFields(args) || args.some((arg) => arg.kind === "comprehension" && arg.bracket === "("))
+    return false;
   switch (entity.kind) {
     case "constant":
       return args.length === 0 && gives(() => entity.cell.force()?.type);
@@ -299,18 +303,26 @@ function variantOf(type: Type | undefined, name: Name): Meaning | undefined {
   return union && tag !== undefined ? { kind: "variant", type: union, tag } : undefined;
 }
 
-/** Those of the unions whose variant of this name has so many fields. */
-export function unionsFitting(unions: readonly EntityOf<"type">[], name: Name, arity: number): DataTypeUse[] {
+/** Those of the unions whose variant of this name takes these arguments. */
+export function unionsFitting(
+  unions: readonly EntityOf<"type">[],
+  name: Name,
+  args: Reference["args"],
+): DataTypeUse[] {
   return unions
     .map((union) => union.cell.get(name.span) as DataTypeUse)
     .filter((type) => {
       const tag = tagNamed(type, name.text);
-      return tag !== undefined && type.variants[tag].fields.length === arity;
+      return tag !== undefined && takesArguments(type.variants[tag], args);
     });
 }
 
-function pickVariant(unions: readonly EntityOf<"type">[], name: Name, arity: number): Meaning | undefined {
-  const fitting = unionsFitting(unions, name, arity);
+function pickVariant(
+  unions: readonly EntityOf<"type">[],
+  name: Name,
+  args: Reference["args"],
+): Meaning | undefined {
+  const fitting = unionsFitting(unions, name, args);
   if (fitting.length > 1) {
     fail(
       "ambiguous-name",
@@ -339,7 +351,7 @@ function resolvePath(
     variantOf(type, name) ??
     entityAt(scope, reference) ??
     (unions.length > 1 ? variantOf(withoutOptions(hint), name) : undefined) ??
-    pickVariant(unions, name, reference.args.length);
+    pickVariant(unions, name, reference.args);
   if (meaning) return meaning;
   const known = [
     ...(asForm(type, "union")?.variants.map((variant) => variant.name) ?? []),

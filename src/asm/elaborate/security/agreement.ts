@@ -10,6 +10,7 @@ import { comparedBy } from "../../core/walk.js";
 import type { DeclarationOf, TermSyntax } from "../../syntax/tree.js";
 import { lowerCondition } from "../expr/conditions.js";
 import { bindersIn, type LoweredPattern, lowerPattern } from "../expr/patterns.js";
+import { namesFields } from "../names/field-names.js";
 import { occurrenceOf, referenceOf, requireArity } from "../names/resolve.js";
 import { bind, giveUp, type Scope } from "../names/scope.js";
 import { restrict } from "../restrictions.js";
@@ -90,7 +91,7 @@ function lowerSides(
 function lowerOccurrence(scope: Scope, term: TermSyntax): LoweredPattern {
   const type = occurrenceOf(eventAt(scope, term));
   const reference = referenceOf(term);
-  requireArity({ ...reference, span: term.span }, fieldTypes(type).length);
+  if (!namesFields(reference.args)) requireArity({ ...reference, span: term.span }, fieldTypes(type).length);
   if (reference.args.length === 0) return { pattern: { kind: "any" }, bound: [] };
   return lowerPattern(scope, term, type);
 }

@@ -3,7 +3,6 @@
 import {
   change,
   collection,
-  construct,
   declared,
   eachOf,
   fold,
@@ -15,7 +14,7 @@ import {
   setOf,
   test,
 } from "../../core/build.js";
-import { type DataTypeUse, fieldTypes } from "../../core/data-types.js";
+import type { DataTypeUse } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr, Type } from "../../core/expr.js";
 import type { Bound, Variable } from "../../core/model.js";
@@ -23,7 +22,7 @@ import type { Span } from "../../core/source.js";
 import type { Stmt } from "../../core/stmt.js";
 import { BOOL, INT } from "../../core/types.js";
 import type { DeclarationOf, StatementOf, TermSyntax } from "../../syntax/tree.js";
-import { checkArguments } from "../expr/references.js";
+import { declaredFields, lowerVariant } from "../expr/variant-fields.js";
 import { hiddenVariable } from "../hidden-variables.js";
 import { entityAt, namesInScope, occurrenceOf, referenceOf, unknownName } from "../names/resolve.js";
 import type { MachineScope, Scope } from "../names/scope.js";
@@ -38,10 +37,10 @@ const COUNTS_CAPACITY = 2 ** 30;
 
 export function lowerEvent(scope: Scope, syntax: DeclarationOf<"event">): Variable {
   const { text: name, span } = syntax.name;
-  const fields = syntax.params.map((param) => {
-    const type = resolveType(scope, param.type);
-    requireStorable(type, param.type.span);
-    return { name: "", type };
+  const fields = declaredFields(syntax.params, (written) => {
+    const type = resolveType(scope, written);
+    requireStorable(type, written.span);
+    return type;
   });
   const variants = [{ name, fields }];
   const id = scope.checker.typeIds.structural("event", variants);
@@ -110,10 +109,9 @@ export function eventAt(scope: Scope, term: TermSyntax): Variable {
 
 export function lowerEmit(scope: Scope, { event: term, span }: StatementOf<"emit">): Stmt[] {
   const event = eventAt(scope, term);
-  const type = occurrenceOf(event);
-  const fields = checkArguments(scope, { ...referenceOf(term), span: term.span }, fieldTypes(type));
+  const call = { ...referenceOf(term), span: term.span };
   const lets: Let[] = [];
-  const occurrence = hoist(construct(type, 0, fields, term.span), lets);
+  const occurrence = hoist(lowerVariant(scope, call, occurrenceOf(event), 0), lets);
   const histories = [event, countsOf(scope, event) ?? []].flat();
   return [...letStatements(lets, span), ...histories.map((history) => record(history, occurrence, span))];
 }

@@ -175,6 +175,8 @@ export function mapBodies(statement: Statement, map: (body: BodySyntax) => BodyS
   switch (statement.kind) {
     case "if":
       return { ...statement, branches: each(statement.branches), otherwise: map(statement.otherwise) };
+    case "either":
+      return { ...statement, branches: each(statement.branches) };
     case "match":
       return { ...statement, arms: each(statement.arms) };
     case "try":

@@ -13,7 +13,9 @@ import { lowerBlock } from "../stmt/statements.js";
 import { actionOf, mapBodies } from "./actions.js";
 import { stepQueueOf, tagOf } from "./step-queue.js";
 
-const EVALUATED_NOW = "let var require assert choose fresh if match for while seq stepwise skip".split(" ");
+const EVALUATED_NOW = "let var require assert choose either fresh if match for while seq stepwise skip".split(
+  " ",
+);
 
 export function lowerStepwise(scope: Scope, { body, span }: StatementOf<"stepwise">): Block {
   if (scope.refining) fail("not-allowed-here", span, "a refinement's body cannot use 'stepwise'");

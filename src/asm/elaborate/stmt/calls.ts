@@ -112,7 +112,7 @@ function callsRoutine(scope: Scope, term: TermSyntax): boolean {
   if (!isInScope(scope, head.text)) return ruleNamed(scope, head.text) !== undefined;
   return (
     entitiesNamed(scope, head.text).some(({ kind }) => kind === "proc") &&
-    unionsFitting(unionsWith(scope, head.text), head, args.length).length === 0 &&
+    unionsFitting(unionsWith(scope, head.text), head, args).length === 0 &&
     procAt(scope, term) !== undefined
   );
 }

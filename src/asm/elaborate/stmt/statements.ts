@@ -19,6 +19,7 @@ import { lowerLeak } from "../security/leak.js";
 import { lowerStepwise } from "../stepwise/stepwise.js";
 import { asKeywordStatement, lowerCall, splitCall } from "./calls.js";
 import { lowerReceive, lowerSend } from "./channels.js";
+import { lowerEither } from "./either.js";
 import { lowerReturn, lowerThrow, lowerTry, refuseEscapes } from "./escapes.js";
 import { lowerLocalVar } from "./local-vars.js";
 import { lowerFor, lowerWhile } from "./loops.js";
@@ -93,6 +94,8 @@ function lowerStatement(scope: Scope, statement: Statement, locals?: Variable[])
     }
     case "choose":
       return lowerChoose(scope, statement);
+    case "either":
+      return just(...lowerEither(scope, statement));
     case "if":
       return { stmts: lowerIf(scope, statement), scope };
     case "match":

@@ -84,7 +84,12 @@ function lowerPlace(scope: Scope, term: TermSyntax): Place {
   const meaning = entityAt(scope, call) ?? resolve(scope, call);
   if (!meaning && term.kind === "member") {
     const place = intoEntry(lowerPlace(scope, term.target));
-    const current = lowerField(place.current, term) as Extract<Expr, { kind: "field" }>;
+    const current = lowerField(place.current, term);
+    if (current.kind !== "field") {
+      fail("not-assignable", term.span, "cannot update a field of a union that has several variants", {
+        help: "give the whole place a new value, or make the variant's field a var of its own",
+      });
+    }
     return extend(place, { kind: "field", index: current.index }, current);
   }
   const local = meaning?.kind === "local" && localPlace(meaning.local, term.span);

@@ -43,7 +43,7 @@ export function types(tree: ProtocolBuilder): Declaration[] {
   const { roles, algebra } = names.protocol;
   const variant = (name: string, ...fields: Piece[]): VariantSyntax => ({
     name: tree.name(name),
-    fields: fields.map((field) => tree.term(field)),
+    fields: fields.map((field) => ({ type: tree.term(field) })),
     numbered: fields.length > 0,
   });
   const union = (name: string, variants: readonly VariantSyntax[], isPrivate = false): Declaration =>
