@@ -11,15 +11,17 @@ import {
   paramsUsedBy,
   qualifiedName,
 } from "../asm/semantics/params.js";
-import { isSettable, type Setting, settingsByParam } from "../asm/semantics/settings.js";
+import { isScalar, type Setting, settingsByParam } from "../asm/semantics/settings.js";
 import { Evaluator } from "../asm/interpret/evaluator.js";
 import { Frame } from "../asm/interpret/frame.js";
 import { instantiate } from "../asm/interpret/instantiate.js";
+import { show } from "../asm/interpret/show.js";
 import type { Instance } from "../asm/semantics/instance.js";
 import { jsonOf } from "../result/value-json.js";
 import type { CheckOptions } from "../result/options.js";
-import type { JsonValue, Result } from "../result/result.js";
+import type { JsonValue, Result, ShownParams } from "../result/result.js";
 import { valueFromJson } from "../trace/saved/values.js";
+import { settingsFrom } from "./settings.js";
 
 export type ParamRecord = Pick<Result, "params" | "qualifiedParams">;
 
@@ -34,6 +36,23 @@ export function paramsOf(
   instance: Instance,
   machines: readonly Machine[] = instance.model.machines,
 ): Result["params"] {
+  const entries = keyedParams(instance, machines).map(([key, param]) => [key, jsonOfParam(instance, param)]);
+  return Object.fromEntries(entries);
+}
+
+/** Those of `paramsOf` whose JSON is not what `--set` takes, in the model's notation. */
+export function paramTextsOf(instance: Instance, machines: readonly Machine[]): Pick<Result, "paramTexts"> {
+  const entries = keyedParams(instance, machines)
+    .filter(([, { type }]) => !isScalar(type))
+    .map(([key, param]) => [key, show(instance.constant(param), instance.groundType(param.type), Infinity)]);
+  return entries.length > 0 ? { paramTexts: Object.fromEntries(entries) } : {};
+}
+
+export function shownParams(instance: Instance, machines: readonly Machine[]): ShownParams {
+  return { params: paramsOf(instance, machines), ...paramTextsOf(instance, machines) };
+}
+
+function keyedParams(instance: Instance, machines: readonly Machine[]): [string, Constant][] {
   const { model } = instance;
   const used = new Set(hasNamesakes(model) ? paramsUsedBy(model, machines) : []);
   const names = new Set(machines.map(({ name }) => name));
@@ -46,14 +65,10 @@ export function paramsOf(
     const isAgreed = new Set(shown.map((param) => instanceKey(instance, [param]))).size === 1;
     for (const param of shown) keys.set(param, isAgreed ? name : qualifiedName(model, param));
   }
-  return Object.fromEntries(
-    paramsIn(model).flatMap((param) => {
-      const key = keys.get(param);
-      return key === undefined || isUntouchedTuning(instance, param)
-        ? []
-        : [[key, jsonOfParam(instance, param)]];
-    }),
-  );
+  return paramsIn(model).flatMap((param): [string, Constant][] => {
+    const key = keys.get(param);
+    return key === undefined || isUntouchedTuning(instance, param) ? [] : [[key, param]];
+  });
 }
 
 /** A protocol has params that only shrink an explicit search. They say nothing while they have their defaults. */
@@ -96,14 +111,16 @@ export function instancesFrom(
   machines: readonly Machine[],
   set: CheckOptions["set"] = {},
 ): Instance[] {
-  const overrides = settingsByParam(model, new Map(Object.entries(set)));
+  const overrides = settingsByParam(model, settingsFrom(set));
   const isNeeded = (param: Constant): boolean =>
     !overrides.has(param) && paramsUsedBy(model, machines).includes(param);
   const recorded = recordedValues(model, record, isNeeded);
   const instanceWithout = (names: readonly string[], replaced = overrides): Instance => {
-    // A param that `--set` cannot replace follows the replaced params that its default reads.
+    // A compound param that was not set follows the replaced params that its default reads.
     const isStale = (param: Constant): boolean =>
-      !isSettable(param.type) && paramsUsedBy(model, [param]).some((other) => replaced.has(other));
+      !isScalar(param.type) &&
+      paramsUsedBy(model, [param]).some((other) => replaced.has(other)) &&
+      !wasSet(model, recorded, param);
     const kept = [...recorded].filter(([param]) => !names.includes(param.name) && !isStale(param));
     return instantiate(model, new Map([...kept, ...replaced]));
   };
@@ -127,6 +144,18 @@ export function instancesFrom(
     }
   }
   return instances.size > 0 ? [...instances.values()] : [instanceWithout([])];
+}
+
+/** Whether a record has another value for the param than its default would give it. */
+function wasSet(model: Model, recorded: ReadonlyMap<Constant, Setting>, param: Constant): boolean {
+  const keyWith = (settings: Iterable<[Constant, Setting]>): string =>
+    instanceKey(instantiate(model, new Map(settings)), [param]);
+  try {
+    return keyWith(recorded) !== keyWith([...recorded].filter(([other]) => other !== param));
+  } catch (thrown) {
+    if (!(thrown instanceof ModelError)) throw thrown;
+    return false;
+  }
 }
 
 function ambiguousParams(names: readonly string[]): Diagnostic {
@@ -166,7 +195,11 @@ function recordedValues(
   for (const param of paramsIn(model)) {
     const json = recordedFor(param);
     if (json !== undefined)
-      values.set(param, { text: valueText(json), read: (type) => valueFromJson(json, type) });
+      values.set(param, {
+        text: valueText(json),
+        read: (type) => valueFromJson(json, type),
+        isRecorded: true,
+      });
   }
   return values;
 }

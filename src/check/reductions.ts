@@ -1,6 +1,10 @@
 /** Decides which reductions a search may use, from what is asked of it. */
 import type { ValuePacking } from "../asm/compile/layout.js";
+import type { Machine, Property } from "../asm/core/model.js";
 import type { Probe } from "../asm/core/probe.js";
+import { ModelError } from "../asm/core/source.js";
+import type { Instance } from "../asm/semantics/instance.js";
+import { orderDependences, permutedTypes } from "../asm/symmetry/order.js";
 import { DECLARED_SYMMETRY } from "../asm/symmetry/symmetry.js";
 import type { Hit } from "../explorer/threads/search-worker.js";
 import { REDUCTIONS } from "../reduction/all.js";
@@ -15,6 +19,14 @@ const GIVEN_SYMMETRY: Reduction = {
   name: "symmetry",
   apply: (subject) => ({ subject: { ...subject, symmetry: DECLARED_SYMMETRY }, detail: "" }),
 };
+
+/** Whether `--symmetry` has anything to permute. Throws a `ModelError` where it would not be sound. */
+export function usesSymmetry(instance: Instance, machine: Machine, properties: readonly Property[]): boolean {
+  if (permutedTypes(instance, machine).size === 0) return false;
+  const refusals = orderDependences(instance, machine, properties);
+  if (refusals.length > 0) throw new ModelError(refusals);
+  return true;
+}
 
 export function chainOf(task: SearchTask, probes: readonly Probe[], packing?: ValuePacking): Chain {
   const { interpreter, properties, depth } = task;

@@ -1,15 +1,14 @@
 import { protocolOf } from "../asm/core/lowered-protocol.js";
 import type { Model } from "../asm/core/model.js";
-import { ModelError } from "../asm/core/source.js";
-import { orderDependences, permutedTypes } from "../asm/symmetry/order.js";
 import { type Engine, Exploration, type SearchTask } from "./explore.js";
 import type { CheckOptions } from "../result/options.js";
-import { recordParams } from "./params.js";
+import { paramTextsOf, recordParams } from "./params.js";
 import { problemOf } from "../result/problems.js";
 import type { Result } from "../result/result.js";
 import { type PartialListener, PartialResults } from "./partial-results.js";
 import { type CheckProgress, progressOf, throttle } from "./progress.js";
 import { ProtocolCheck } from "./protocol/check.js";
+import { usesSymmetry } from "./reductions.js";
 import { prepare } from "./select.js";
 import { conclude, type PartialResult } from "../result/verdicts.js";
 
@@ -37,9 +36,7 @@ export function runCheck(
   const { instance, selected, machines } = prepare(model, options);
   const explorations = selected.map(({ machine, properties, interpreter }) => {
     const symmetry =
-      options.symmetry === true && !options.reduce && permutedTypes(instance, machine).size > 0;
-    const refusals = symmetry ? orderDependences(instance, machine, properties) : [];
-    if (refusals.length > 0) throw new ModelError(refusals);
+      options.symmetry === true && !options.reduce && usesSymmetry(instance, machine, properties);
     const task = { ...options, symmetry, interpreter, properties };
     const protocol = protocolOf(machine);
     return protocol ? new ProtocolCheck(protocol, task) : new Exploration(task);
@@ -47,6 +44,7 @@ export function runCheck(
   const partials = new PartialResults(
     {
       ...recordParams(instance, machines),
+      ...paramTextsOf(instance, machines),
       maxDepth: options.depth,
       ...(options.symmetry && !options.reduce && { symmetry: true }),
       warnings: model.warnings.map(problemOf),

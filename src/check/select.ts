@@ -6,6 +6,7 @@ import { instantiate } from "../asm/interpret/instantiate.js";
 import type { Instance } from "../asm/semantics/instance.js";
 import { nearest } from "../asm/core/suggest.js";
 import type { CheckOptions } from "../result/options.js";
+import { settingsFrom } from "./settings.js";
 
 export interface Selection {
   readonly machine: Machine;
@@ -116,7 +117,7 @@ export function prepare(
   model: Model,
   options: Pick<CheckOptions, "set" | "only" | "property">,
 ): { instance: Instance; selected: PreparedMachine[]; machines: Machine[] } {
-  const instance = instantiate(model, new Map(Object.entries(options.set ?? {})));
+  const instance = instantiate(model, settingsFrom(options.set));
   const selected = select(model, options).map((selection) => {
     const interpreter = new Interpreter(instance, selection.machine);
     interpreter.initial();

@@ -11,6 +11,7 @@ import {
   refuseBadReporting,
   reporterFlags,
   scaleFlags,
+  type SetFlags,
   sharedFlags,
   traceOutFlag,
   whole,
@@ -43,7 +44,7 @@ export function defineCommands(
     .allowExcessArguments()
     .action(async (model, flags) => {
       if (program.args[0] !== "check") await refuseMistypedCommand(model, program);
-      if (check.args.length > 1) throw extraArgument(check.args);
+      if (check.args.length > 1) throw extraArgument(check.args, flags.set);
       refuseBadReporting(flags, json);
       finish(await (await import("./commands/check.js")).checkCommand(model, flags, json));
     });
@@ -122,6 +123,19 @@ export function defineCommands(
       finish(await (await import("./commands/step.js")).stepCommand(model, trace, flags, json));
     });
 
+  define("eval", "print the value of an expression", [
+    new Option("--machine <name>", "whose start states it reads; by default the only one that is checked"),
+    ...sharedFlags("set", "timeout"),
+  ])
+    .usage("[options] <model> <expression>")
+    .argument("<model>", MODEL)
+    .argument("[expression]", "in the model's language; quote it for the shell")
+    .action(async (model, expression: string | undefined, flags) => {
+      if (!expression?.trim())
+        throw new UsageError("usage", "no expression was given", "Usage: mcheck eval <model> <expression>");
+      finish(await (await import("./commands/eval.js")).evalCommand(model, { ...flags, expression }, json));
+    });
+
   define("simulate", "try random runs of a model that is too large to search", [
     new Option("--seed <n>", "decides the runs; by default a random one").argParser(whole("--seed", 0)),
     new Option("--runs <n>", "runs of each machine").argParser(whole("--runs", 1)).default(10_000),
@@ -188,8 +202,15 @@ export function defineCommands(
   return check;
 }
 
-function extraArgument(words: readonly string[]): UsageError {
+function extraArgument(words: readonly string[], set: SetFlags = {}): UsageError {
   const message = `unexpected argument '${words[1]}' after the model '${words[0]}'`;
+  const [name] = words[1].split("=");
+  if (words[1].includes("=") && Object.hasOwn(set, name))
+    return new UsageError(
+      "usage",
+      message,
+      `a shell expands braces, so quote the value: --set ${name}='{a, b}'`,
+    );
   if (words[1].includes("=")) return new UsageError("usage", message, `did you mean --set ${words[1]}?`);
   return new UsageError("usage", message, `a check takes one model; ${SEE_HELP}`);
 }

@@ -19,6 +19,7 @@ export const description = lazy(
 );
 export const diff = lazy(async () => (await import("../report/text/diff.js")).renderDiff);
 export const dot = lazy(async () => (await import("../report/dot.js")).renderDot);
+export const evaluation = lazy(async () => (await import("../report/text/evaluation.js")).renderEvaluation);
 export const mutants = lazy(async () => (await import("../report/text/mutants.js")).renderMutants);
 export const problems = lazy(async () => (await import("../report/text/problems.js")).renderProblems);
 export const proof = lazy(async () => (await import("../report/text/proof.js")).renderProof);

@@ -3,12 +3,14 @@ import type { Model } from "../asm/core/model.js";
 import { instantiate } from "../asm/interpret/instantiate.js";
 import { loadModel } from "../asm/source/load.js";
 import type { RunOptions } from "../check/run.js";
+import { settingsFrom } from "../check/settings.js";
 import type { ProofResult } from "../prover/proof/result.js";
 import { changesBetween } from "../result/changes.js";
 import type { CheckOptions } from "../result/options.js";
 import type { PartialResult } from "../result/verdicts.js";
 import type { DiffRequest } from "./diff/run.js";
 import type { PartialDiff } from "./diff/verdicts.js";
+import type { EvalRequest } from "./eval/run.js";
 import type { GraphRequest } from "./graph/run.js";
 import type { JobContext } from "./job.js";
 import type { MutateOptions } from "./mutate/run.js";
@@ -47,7 +49,7 @@ export const JOBS = {
 
   async describe(request: OnModel<Pick<CheckOptions, "set">>, context: JobContext) {
     const { describe } = await import("./describe/describe.js");
-    return describe(instantiate(modelOf(request, context), new Map(Object.entries(request.set ?? {}))));
+    return describe(instantiate(modelOf(request, context), settingsFrom(request.set)));
   },
 
   async diff(request: DiffRequest, context: JobContext<PartialDiff>) {
@@ -55,6 +57,11 @@ export const JOBS = {
     const { names } = request;
     const models = { old: await context.loadVersion(names.old), new: await context.loadVersion(names.new) };
     return runDiff(models, request, context.engine(), context);
+  },
+
+  async eval(request: OnModel<EvalRequest>, context: JobContext) {
+    const { runEval } = await import("./eval/run.js");
+    return runEval(modelOf(request, context), request);
   },
 
   async graph(request: OnModel<GraphRequest>, context: JobContext) {

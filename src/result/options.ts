@@ -1,11 +1,11 @@
-import type { Progress } from "./result.js";
+import type { JsonValue, Progress } from "./result.js";
 
 /** The flags of `mcheck check`, for the library. */
 export interface CheckOptions {
   /** Behaviours of at most this many steps; without it, the whole state space. */
   readonly depth?: number;
-  /** Values for `param`s. A string is read as the command line would read it. */
-  readonly set?: Readonly<Record<string, string | number | boolean>>;
+  /** Values for `param`s. A string is read as the command line would read it, and anything else as results hold it. */
+  readonly set?: Readonly<Record<string, JsonValue>>;
   /** The machines to check. */
   readonly only?: readonly string[];
   /** The properties to check. */

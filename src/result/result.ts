@@ -9,6 +9,8 @@ export interface Result {
   /** `error` means that the call or the model is wrong; `errors` then says how, and `checks` is empty. */
   readonly verdict: Verdict | "error";
   readonly params: Readonly<Record<string, JsonValue>>;
+  /** Present if some of `params` are not numbers, `Bool`s or enums: each of those as `--set` takes it. */
+  readonly paramTexts?: Readonly<Record<string, string>>;
   /** Present if several params share a name: the value of each of those, under its qualified name, such as `Big.limit`. */
   readonly qualifiedParams?: Readonly<Record<string, JsonValue>>;
   /** The depth that was asked for, if any. */
@@ -21,6 +23,8 @@ export interface Result {
   readonly warnings: readonly Problem[];
   readonly errors: readonly Problem[];
 }
+
+export type ShownParams = Pick<Result, "params" | "paramTexts">;
 
 /** The settings from which a set of random runs can be repeated. */
 export interface Simulation {

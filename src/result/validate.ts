@@ -5,6 +5,7 @@ import { callProblem } from "./verdicts.js";
 
 const MAX_WORKERS = 256;
 const MAX_PARTITIONS = 1024;
+const MAX_NESTING = 200;
 
 interface Constraint {
   readonly accepts: (value: unknown) => boolean;
@@ -33,18 +34,26 @@ const upTo = (most: number): Constraint => ({
   expected: `a whole number from 1 to ${most}`,
 });
 
+function isObject(value: unknown): value is object {
+  return Object.prototype.toString.call(value) === "[object Object]";
+}
+
+/** A value that contains itself runs out of `levels`. */
+function isJson(value: unknown, levels: number): boolean {
+  if (!Array.isArray(value) && !isObject(value))
+    return value === null || ["string", "number", "boolean"].includes(typeof value);
+  const parts: unknown[] = Array.isArray(value) ? Array.from(value) : Object.values(value);
+  return levels > 0 && parts.every((part) => isJson(part, levels - 1));
+}
+
 const CONSTRAINTS: Record<keyof CheckOptions, Constraint> = {
   depth: {
     accepts: (value) => Number.isSafeInteger(value) && (value as number) >= 0,
     expected: "a whole number, 0 or more",
   },
   set: {
-    accepts: (value) =>
-      Object.prototype.toString.call(value) === "[object Object]" &&
-      Object.values(value as object).every((setting) =>
-        ["string", "number", "boolean"].includes(typeof setting),
-      ),
-    expected: "an object of strings, numbers and booleans",
+    accepts: (value) => isObject(value) && isJson(value, MAX_NESTING),
+    expected: "an object of strings, numbers, booleans and other JSON values",
   },
   only: names,
   property: names,

@@ -26,7 +26,7 @@ export interface SearchStatus extends Pick<
 /** A check so far. If its threads have to be killed, the result is made from the last of these. */
 export interface PartialResult extends Pick<
   Result,
-  "params" | "qualifiedParams" | "maxDepth" | "symmetry" | "warnings"
+  "params" | "paramTexts" | "qualifiedParams" | "maxDepth" | "symmetry" | "warnings"
 > {
   readonly machines: readonly SearchStatus[];
 }
@@ -45,7 +45,7 @@ export function askedStop(word: StopWord): Stop {
 
 /** The result of a check that is over. `stop` is the reason for each machine whose search has not ended. */
 export function conclude(
-  { machines, params, qualifiedParams, maxDepth, symmetry, warnings }: PartialResult,
+  { machines, params, paramTexts, qualifiedParams, maxDepth, symmetry, warnings }: PartialResult,
   stop?: Stop,
 ): Result {
   const checks = machines.map((machine) =>
@@ -56,6 +56,7 @@ export function conclude(
     version: 1,
     verdict: isEarly ? "inconclusive" : worst(checks),
     params,
+    ...(paramTexts && { paramTexts }),
     ...(qualifiedParams && { qualifiedParams }),
     ...(maxDepth !== undefined && { maxDepth }),
     ...(symmetry && { symmetry }),

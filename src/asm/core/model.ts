@@ -17,6 +17,11 @@ export interface Model {
   /** The main file's `expect` lines. */
   readonly expectations: readonly Expectation[];
   readonly warnings: readonly Diagnostic[];
+  /**
+   * Lowers an expression over the names of the main file and of a machine. It may name symmetric values, which become
+   * literals. Its mistakes are thrown as a `ModelError`. A model in another language has only `Machine.query`.
+   */
+  readonly query?: (text: string, machine?: Machine) => Expr;
 }
 
 export interface Declared {
@@ -281,6 +286,13 @@ export interface Figure {
   readonly span: Span;
 }
 
+/** `has N states`. `under` names the flag of `mcheck check` with which they are counted. */
+export interface StateCount {
+  readonly kind: "states";
+  readonly states: Figure;
+  readonly under?: "symmetry" | "reduce";
+}
+
 export interface Expectation {
   readonly span: Span;
   readonly machine: Machine;
@@ -289,8 +301,7 @@ export interface Expectation {
   /** `within N steps`. */
   readonly depth?: number;
   readonly claim:
-    | { readonly kind: "states"; readonly states: Figure }
-    | { readonly kind: "holds" | "violated"; readonly property: string; readonly steps?: Figure };
+    StateCount | { readonly kind: "holds" | "violated"; readonly property: string; readonly steps?: Figure };
 }
 
 export function keepQueries(machine: Machine, query: NonNullable<Machine["query"]>): void {

@@ -159,3 +159,14 @@ export function constructorTag<B>(term: DataType<B>, fn: Constructor): number {
 export function atomsOf<B>(term: DataType<B>): { name: string; type: TypeOf<B> }[] {
   return term.variants.slice(firstAtomOf(term)).map(({ name, fields }) => ({ name, type: fields[0].type }));
 }
+
+/** The types, and all those inside them. */
+export function typesWithin<B>(roots: readonly TypeOf<B>[]): Set<TypeOf<B>> {
+  const types = new Set(roots);
+  for (const type of types) {
+    if ("element" in type) types.add(type.element);
+    if (type.kind === "data")
+      for (const field of type.variants.flatMap(({ fields }) => fields)) types.add(field.type);
+  }
+  return types;
+}

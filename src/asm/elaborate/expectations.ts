@@ -8,6 +8,7 @@ import type { ExpectSyntax, TermSyntax } from "../syntax/tree.js";
 import { check } from "./expr/expressions.js";
 import { missing } from "./late-fields.js";
 import type { CheckedMachine } from "./layout.js";
+import { withNamedValues } from "./named-values.js";
 import type { DeclaredFile } from "./names/files.js";
 import { isProperty } from "./names/inheritance.js";
 import { entityAt, resolveMachine } from "./names/resolve.js";
@@ -41,7 +42,10 @@ function lowerExpectation(
     const param = resolveParam(scope, machine, setting.param);
     if (seen.has(param)) fail("duplicate-name", setting.param.span, `'${param.name}' is set twice`);
     seen.add(param);
-    return { param, value: restrict(scope, "a constant", check(scope, setting.value, param.type)) };
+    const value = withNamedValues(scope, setting.value.span, (inner) =>
+      check(inner, setting.value, param.type),
+    );
+    return { param, value: restrict(scope, "a constant", value) };
   });
   const common = { span: syntax.span, machine: machine.core, settings, depth: syntax.depth };
   const { claim } = syntax;

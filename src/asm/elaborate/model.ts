@@ -18,7 +18,7 @@ import { lowerDroppedInvariants } from "./properties/dropped.js";
 import { checkProperties } from "./properties/properties.js";
 import { withProtocolsLowered } from "./protocol/lower/files.js";
 import { linkProtocol } from "./protocol/lower/link.js";
-import { enableQueries } from "./query.js";
+import { enableQueries, modelQuery } from "./query.js";
 import { checkEffects } from "./restrictions.js";
 import { Algebras, declaresTermType } from "./security/algebras.js";
 import { requireUptosUsed } from "./security/templates.js";
@@ -87,6 +87,7 @@ function checkFiles(checker: Checker, files: readonly ParsedFile[]): Model {
     checked,
     expectations,
     warnings,
+    query: modelQuery(main.scope, declarations.machines),
   };
 }
 

@@ -1,31 +1,58 @@
 /** Lowers an expression that a user types about a machine that is already loaded. */
 
 import { Diagnostics, fail } from "../core/diagnostics.js";
-import type { Expr, Local } from "../core/expr.js";
-import { keepQueries } from "../core/model.js";
+import type { Expr } from "../core/expr.js";
+import { keepQueries, type Model } from "../core/model.js";
+import { ModelError } from "../core/source.js";
 import { nodesIn } from "../core/walk.js";
 import { BRACKETS, Cursor } from "../syntax/cursor.js";
 import { tokenise } from "../syntax/lexer.js";
 import { parseNested } from "../syntax/parse-operators.js";
+import type { TermSyntax } from "../syntax/tree.js";
 import { type Checker, withReport } from "./checker.js";
 import { infer } from "./expr/expressions.js";
+import { missing } from "./late-fields.js";
+import { withNamedValues } from "./named-values.js";
 import { bind, type MachineScope, machineScope, type Scope } from "./names/scope.js";
 import { checkEffects, restrict } from "./restrictions.js";
 import { requireUptosUsed } from "./security/templates.js";
 
 export function enableQueries(checker: Checker, machine: MachineScope): void {
   const scope = machineScope(checker, machine);
-  keepQueries(machine.core, (text, locals) => lowerQuery(scope, text, locals));
+  keepQueries(machine.core, (text, locals) =>
+    lowerApart(bind(scope, locals), (inner) => infer(inner, parseQuery(inner, text))),
+  );
 }
 
-function lowerQuery(outer: Scope, text: string, locals: readonly Local[]): Expr {
-  return lowerApart(bind(outer, locals), (scope) => {
-    const { report } = scope.checker;
-    const cursor = new Cursor(tokenise({ name: "expression", text }, report), report);
-    const term = parseNested(cursor, BRACKETS);
-    if (cursor.peek().kind !== "end") cursor.unexpected("the end of the expression");
-    return infer(scope, term);
-  });
+/** A machine may come from a file whose names the main one lacks, so the expression is tried with those of either. */
+export function modelQuery(main: Scope, machines: readonly MachineScope[]): Model["query"] {
+  return (text, core) => {
+    const lowerIn = (outer: Scope): Expr =>
+      lowerApart(outer, (scope) => {
+        const term = parseQuery(scope, text);
+        return withNamedValues(scope, term.span, (inner) => infer(inner, term));
+      });
+    if (core === undefined) return lowerIn(main);
+    const machine = machines.find((one) => one.core === core) ?? missing(`the scope of ${core.name}`);
+    const own = machineScope(main.checker, machine);
+    const failures: ModelError[] = [];
+    for (const file of new Set([main.file, own.file])) {
+      try {
+        return lowerIn({ ...own, file });
+      } catch (thrown) {
+        if (!(thrown instanceof ModelError)) throw thrown;
+        failures.push(thrown);
+      }
+    }
+    throw failures[0];
+  };
+}
+
+function parseQuery({ checker: { report } }: Scope, text: string): TermSyntax {
+  const cursor = new Cursor(tokenise({ name: "expression", text }, report), report);
+  const term = parseNested(cursor, BRACKETS);
+  if (cursor.peek().kind !== "end") cursor.unexpected("the end of the expression");
+  return term;
 }
 
 /** Lowers an expression on one state of a machine that is already lowered. Throws a `ModelError` with its mistakes. */
@@ -46,7 +73,8 @@ export function lowerApart(outer: Scope, lower: (scope: Scope) => Expr): Expr {
 
 /** The machine's state is already laid out, so the expression cannot add a hidden variable to it. */
 function requireLaidOut({ machine }: Scope, expr: Expr): void {
-  const { name, variables } = (machine as MachineScope).core;
+  if (machine === undefined) return;
+  const { name, variables } = machine.core;
   for (const node of nodesIn([expr], true)) {
     if (node.kind === "read" && !variables.includes(node.variable))
       fail(

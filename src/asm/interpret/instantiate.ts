@@ -3,9 +3,11 @@ import type { Constant, Model } from "../core/model.js";
 import { assertNever, LimitError } from "../core/source.js";
 import { atomsOf, type DataType, type GroundType, isTerm, termOf } from "../core/types.js";
 import type { Value } from "../core/value.js";
+import { fits } from "../semantics/domain.js";
 import { type Instance, reject } from "../semantics/instance.js";
 import {
   illTypedSetting,
+  isScalar,
   type Setting,
   type Settings,
   settingsByParam,
@@ -14,6 +16,7 @@ import {
 import { Evaluator } from "./evaluator.js";
 import { EvalError, Frame } from "./frame.js";
 import { requireDefaultsCovered } from "./proved-where.js";
+import { showMisfit } from "./show.js";
 
 const typesByModel = new WeakMap<Model, Set<Type>>();
 
@@ -56,13 +59,14 @@ class LazyInstance implements Instance {
   private valueOf(constant: Constant): Value {
     const { name, span } = constant;
     const setting = this.settings.get(constant);
-    const given = setting === undefined ? undefined : storedValueOf(setting);
+    const given = setting === undefined ? undefined : storedValueOf(constant, setting);
     const text = given?.text;
     if (text === undefined && constant.missing) reject(constant.missing);
     const type = this.groundType(constant.type);
     const value = given ? given.read(type) : this.evaluate(constant.value);
     if (value === undefined) reject(illTypedSetting(constant, String(text), type));
-    const fault = this.rangeFault(constant, value);
+    const isMisfit = given && !given.isRecorded && !isScalar(type) && !fits(value, type);
+    const fault = isMisfit ? showMisfit(value, type) : this.rangeFault(constant, value);
     if (fault === undefined) return value;
     const problem =
       text === undefined ? `'${name}' cannot be ${String(value)}` : `cannot set '${name}' to ${text}`;

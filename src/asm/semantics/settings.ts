@@ -5,7 +5,9 @@ import type { GroundType, TypeOf } from "../core/types.js";
 import { Data, type Value } from "../core/value.js";
 import { staticsOf } from "../core/statics.js";
 import { didYouMean } from "../core/suggest.js";
+import { reject } from "./instance.js";
 import { paramLabel, paramsIn, paramsNamed, qualifiedName } from "./params.js";
+import { describe, readValue } from "./written-value.js";
 
 /** A param's value: as the command line would give it, or as a file holds it. */
 export type Setting = string | number | boolean | StoredValue;
@@ -15,6 +17,8 @@ export interface StoredValue {
   /** The value as a message shows it. */
   readonly text: string;
   read(type: GroundType): Value | undefined;
+  /** The param has had this value before. Like a default, it may then lie outside the bounds within its type. */
+  readonly isRecorded?: boolean;
 }
 
 /** The values to give to params. A key is one param, or a name as `--set` takes it. */
@@ -42,47 +46,55 @@ export function settingsByParam(model: Model, settings: Settings): Map<Constant,
   return resolved;
 }
 
-/** Whether `--set` can give a param of this type a value. */
-export function isSettable<B>(type: TypeOf<B>): boolean {
+/** Whether the type is a number, `Bool` or an enum. */
+export function isScalar<B>(type: TypeOf<B>): boolean {
   if (type.kind !== "data") return type.kind === "bool" || type.kind === "int";
   return type.variants.every(({ fields }) => fields.length === 0);
 }
 
-export function storedValueOf(setting: Setting): StoredValue {
+export function storedValueOf(param: Constant, setting: Setting): StoredValue {
   if (typeof setting === "object") return setting;
   const text = String(setting).normalize();
-  return { text, read: (type) => parseSetting(text, type) };
+  return {
+    text,
+    read: (type) => (isScalar(type) ? readScalar(text, type) : readCompound(param, text, type)),
+  };
 }
 
-/** The value that a setting's text stands for, if any. A parameter is a number, a Bool or an enum. */
-function parseSetting(text: string, type: GroundType): Value | undefined {
+/** A scalar is one word, and is not parsed: the enums of other languages may have names that mcheck's does not allow. */
+function readScalar(text: string, type: GroundType): Value | undefined {
   if (type.kind === "bool") return text === "true" ? true : text === "false" ? false : undefined;
   if (type.kind === "int") {
     return /^[+-]?\d+$/.test(text) && Number.isSafeInteger(Number(text)) ? Number(text) + 0 : undefined;
   }
-  if (type.kind !== "data") return undefined;
-  const tag = type.variants.findIndex(({ name, fields }) => name === text && fields.length === 0);
+  const tag = wordsOf(type).indexOf(text);
   return tag >= 0 ? new Data(tag, []) : undefined;
 }
 
-/** The words that `parseSetting` takes for a type. */
+function readCompound({ name, span }: Constant, text: string, type: GroundType): Value {
+  try {
+    return readValue({ name: `--set ${name}`, text }, type);
+  } catch (thrown) {
+    if (!(thrown instanceof ModelError)) throw thrown;
+    const [first] = thrown.diagnostics;
+    const note = { message: `'${name}' is declared here`, span };
+    return reject({ ...first, message: `cannot set '${name}': ${first.message}`, note });
+  }
+}
+
+/** The names of the values of `Bool` or an enum. */
 function wordsOf(type: GroundType): string[] {
   if (type.kind === "bool") return ["true", "false"];
-  if (type.kind === "int") return ["an integer"];
-  if (type.kind !== "data") return [];
-  return type.variants.filter(({ fields }) => fields.length === 0).map(({ name }) => name);
+  return type.kind === "data" && isScalar(type) ? type.variants.map(({ name }) => name) : [];
 }
 
 export function illTypedSetting(param: Constant, text: string, type: GroundType): Diagnostic {
-  const words = wordsOf(type);
-  const expected = new Intl.ListFormat("en-GB", { type: "disjunction" }).format(words);
-  const reason =
-    words.length === 0
-      ? "a parameter of its type can only be changed in the model"
-      : /^[+-]?\d{16,}$/.test(text) && type.kind === "int"
-        ? "that is beyond 2^53"
-        : `it takes ${expected}`;
-  const help = didYouMean(text, words);
+  const reason = !isScalar(type)
+    ? "that is not a value of its type"
+    : /^[+-]?\d{16,}$/.test(text) && type.kind === "int"
+      ? "that is beyond 2^53"
+      : `it takes ${describe(type)}`;
+  const help = didYouMean(text, wordsOf(type));
   return {
     code: "ill-typed-setting",
     message: `cannot set '${param.name}' to '${text}': ${reason}`,

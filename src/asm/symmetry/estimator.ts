@@ -246,9 +246,14 @@ export class Estimator {
     if (typeof value === "number" && constant.type.kind === "int") return this.shapes.int(value, value);
     let shape = this.constants.get(constant);
     if (shape === undefined) {
-      const isPermuted = this.refusals.permutedIn(this.instance.groundType(constant.type)) !== undefined;
-      const refusals = isPermuted ? this.refusals : new Refusals(this.instance, new Set());
+      const type = this.instance.groundType(constant.type);
+      // A param may have been set, so its value decides. Its default may then still show the reason.
+      const moved = constant.param ? this.refusals.movedIn(value, type) : this.refusals.permutedIn(type);
+      const known = this.refusals.all.length;
+      const refusals = moved !== undefined ? this.refusals : new Refusals(this.instance, new Set());
       shape = new Estimator(this.instance, refusals, this.signed, this.shapes).of(constant.value);
+      if (constant.param && moved !== undefined && this.refusals.all.length === known)
+        this.refusals.addSetting(constant, moved);
       this.constants.set(constant, (shape = constant.param ? this.general(constant) : shape));
     }
     return shape;

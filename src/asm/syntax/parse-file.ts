@@ -1,5 +1,5 @@
 import { type Diagnostics, fail } from "../core/diagnostics.js";
-import type { Figure } from "../core/model.js";
+import type { Figure, StateCount } from "../core/model.js";
 import type { Source, Span } from "../core/source.js";
 import { BRACKETS, Cursor } from "./cursor.js";
 import { tokenise } from "./lexer.js";
@@ -152,9 +152,24 @@ function parseExpect(cursor: Cursor): ExpectSyntax {
       machine = machine.target;
     }
   }
-  const claim = parseClaim(cursor, property);
+  const plain = parseClaim(cursor, property);
+  const early = parseUnder(cursor, plain);
   const depth = cursor.accept("within") ? parseFigure(cursor, "step").value : undefined;
+  const claim = early ?? parseUnder(cursor, plain) ?? plain;
   return { machine, settings, claim, depth, span: cursor.since(first) };
+}
+
+/** The claim with the reduction that follows it, if one does. */
+function parseUnder(cursor: Cursor, claim: ExpectSyntax["claim"]): StateCount | undefined {
+  if (!cursor.at("under")) return undefined;
+  const { span } = cursor.next();
+  if (claim.kind !== "states") {
+    fail("misplaced", span, "only a count of states can be 'under' a reduction", {
+      help: "a reduction changes no verdict; to search less, run 'mcheck test --reduce'",
+    });
+  }
+  if (!cursor.atAny(["symmetry", "reduce"])) cursor.unexpected("'symmetry' or 'reduce'");
+  return { ...claim, under: cursor.next().text === "symmetry" ? "symmetry" : "reduce" };
 }
 
 function parseSetting(cursor: Cursor): { param: TermSyntax; value: TermSyntax } {

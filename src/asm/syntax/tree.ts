@@ -3,7 +3,7 @@
 import type { Algebra, Constructor } from "../../attacker/algebra.js";
 import type { BRANCHING, LINEAR } from "../../temporal/formula.js";
 import type { AtomTags, ProtocolStep } from "../core/lowered-protocol.js";
-import type { Figure } from "../core/model.js";
+import type { Figure, StateCount } from "../core/model.js";
 import type { Protocol } from "../core/protocol.js";
 import type { Source, Span } from "../core/source.js";
 import type { ProtocolSyntax } from "./protocol-tree.js";
@@ -462,8 +462,7 @@ export interface ExpectSyntax {
   readonly settings: readonly { readonly param: TermSyntax; readonly value: TermSyntax }[];
   readonly depth?: number;
   readonly claim:
-    | { readonly kind: "states"; readonly states: Figure }
-    | { readonly kind: "holds" | "violated"; readonly property: Name; readonly steps?: Figure };
+    StateCount | { readonly kind: "holds" | "violated"; readonly property: Name; readonly steps?: Figure };
 }
 
 export interface FileSyntax {

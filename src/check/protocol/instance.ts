@@ -9,7 +9,10 @@ export type Changes = readonly (readonly [Constant, Setting | undefined])[];
 /** The instance with these changes, in which every other param keeps its value. */
 export function withSettings(instance: Instance, settings: Changes): Instance {
   const all = new Map<Constant, Setting>(
-    instance.params.map(({ constant, value }) => [constant, { text: String(value), read: () => value }]),
+    instance.params.map(({ constant, value }) => [
+      constant,
+      { text: String(value), read: () => value, isRecorded: true },
+    ]),
   );
   for (const [param, setting] of settings) {
     if (setting === undefined) all.delete(param);

@@ -27,12 +27,12 @@ const MARKS: Readonly<Record<PropertyStatus["status"], readonly [Style, string]>
 /** The caller cuts a line that is wider than `columns`. */
 export function screenLines(controller: StepController, columns: number, rows: number): Line[] {
   const { snapshot, prompt, notice, scroll } = controller;
-  const { machine, params, history } = snapshot;
+  const { machine, history } = snapshot;
   const recent = history
     .map((label, i) => line(styled("faint", `${String(i).padStart(3)} `), label))
     .slice(rows < 30 ? -2 : -5);
   const top = [
-    line(styled("strong", machine), styled("faint", ` ${settingsOf({ params })}`.trimEnd())),
+    line(styled("strong", machine), styled("faint", ` ${settingsOf(snapshot)}`.trimEnd())),
     ...recent,
   ];
   const properties = propertyLines(snapshot, columns).slice(0, Math.ceil(rows / 5));

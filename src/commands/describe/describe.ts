@@ -3,6 +3,8 @@ import type { Channel, Constant, Declared, Machine, Property, Variable } from ".
 import { assertNever, textOf } from "../../asm/core/source.js";
 import { type DataType, SOME, type GroundType } from "../../asm/core/types.js";
 import { namesakesOf, qualifiedName } from "../../asm/semantics/params.js";
+import { isScalar } from "../../asm/semantics/settings.js";
+import { show } from "../../asm/interpret/show.js";
 import type { Instance } from "../../asm/semantics/instance.js";
 import { jsonOf } from "../../result/value-json.js";
 import { kindOf } from "../../result/kinds.js";
@@ -35,6 +37,8 @@ export interface ParamDescription extends MemberDescription {
   readonly provedWhere?: string;
   /** With the settings applied. */
   readonly value: JsonValue;
+  /** Present if it is not a number, `Bool` or enum: `value` as `--set` takes it. */
+  readonly text?: string;
 }
 
 /** A type is given as text, with the params' values in it. */
@@ -91,6 +95,7 @@ export function describe(instance: Instance): Description {
       default: written(constant.value, constant),
       ...(constant.provedWhere && { provedWhere: textOf(constant.provedWhere.span) }),
       value: jsonOf(value, instance.groundType(constant.type)),
+      ...(!isScalar(constant.type) && { text: show(value, instance.groundType(constant.type), Infinity) }),
     })),
     machines: instance.model.machines.map((machine) => describeMachine(machine, instance)),
     warnings: instance.model.warnings.map(problemOf),

@@ -36,6 +36,7 @@ export type VersionName = "old" | "new";
 export interface Version {
   readonly model: string;
   readonly params: Result["params"];
+  readonly paramTexts?: Result["paramTexts"];
 }
 
 export interface MachineDiff {

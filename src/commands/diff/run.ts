@@ -6,7 +6,8 @@ import { reject, type Instance } from "../../asm/semantics/instance.js";
 import { withGraphs } from "../../check/analyses/machine-graph.js";
 import { withoutClauseErrors } from "../../check/clause-errors.js";
 import type { Engine } from "../../check/explore.js";
-import { paramsOf } from "../../check/params.js";
+import { shownParams } from "../../check/params.js";
+import { settingsFrom } from "../../check/settings.js";
 import type { PartialListener } from "../../check/partial-results.js";
 import { type ProgressListener, progressOf } from "../../check/progress.js";
 import { runCheck, type CheckListener } from "../../check/run.js";
@@ -68,16 +69,14 @@ export function runDiff(
   listener?: DiffListener,
 ): DiffResult {
   const settings = settingsOf(models, request.set);
-  const instances = byVersion((version) =>
-    instantiate(models[version], new Map(Object.entries(settings[version]))),
-  );
+  const instances = byVersion((version) => instantiate(models[version], settingsFrom(settings[version])));
   const { pairs, unpaired } = pairMachines(models, request.only);
   const leftOut = [...NEVER_COMPARED, ...machinesLeftOut(models, { pairs, unpaired })];
   const machines: MachineDiff[] = [];
   const partial: PartialDiff = {
     ...byVersion((version) => ({
       model: request.names[version],
-      params: paramsOf(
+      ...shownParams(
         instances[version],
         pairs.map((pair) => pair[version]),
       ),

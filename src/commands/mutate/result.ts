@@ -1,7 +1,10 @@
 import type { Caveat, Excerpt, ReductionNote, Result } from "../../result/result.js";
 
 /** What `mcheck mutate --json` prints. Fields may be added but never changed. */
-export interface MutationResult extends Pick<Result, "version" | "params" | "maxDepth" | "warnings"> {
+export interface MutationResult extends Pick<
+  Result,
+  "version" | "params" | "paramTexts" | "maxDepth" | "warnings"
+> {
   /** `caught` if every mutant is caught or equivalent. `surviving` outranks `undecided`. */
   readonly verdict: "caught" | "surviving" | "undecided";
   readonly mutants: readonly Mutant[];

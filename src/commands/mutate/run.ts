@@ -66,7 +66,7 @@ export function runMutation(
   const runners = selections.map(
     (selection) => new MutantRunner({ ...selection, instance, depth, reductions }, engine, tick),
   );
-  const { params, maxDepth, warnings } = unmutated;
+  const { params, paramTexts, maxDepth, warnings } = unmutated;
   const mutants = entries.map(({ mutation: { kind, change, span }, trials }) => ({
     kind,
     change,
@@ -76,6 +76,7 @@ export function runMutation(
   const partial: PartialMutation = {
     version: 1,
     params,
+    ...(paramTexts && { paramTexts }),
     ...(maxDepth !== undefined && { maxDepth }),
     mutants,
     caveats: unmutated.checks.flatMap(({ name: machine, properties }) =>

@@ -3,6 +3,7 @@ import type { Model } from "../../asm/core/model.js";
 import { abstractOf } from "../../asm/core/properties.js";
 import { staticsOf } from "../../asm/core/statics.js";
 import { paramLabel } from "../../asm/semantics/params.js";
+import { paramTextsOf } from "../../check/params.js";
 import type { Solver } from "../../prover/smt/solver.js";
 import type { CheckOptions } from "../../result/options.js";
 import { problemOf } from "../../result/problems.js";
@@ -84,10 +85,9 @@ export async function runProof(
     const abstracts = new Set(properties.flatMap((property) => abstractOf(property) ?? []));
     return { prover, proof, abstracts };
   });
-  const { params, open: openParams } = paramsOfProof(
-    sizes,
-    selected.map(({ machine }) => machine),
-  );
+  const proved = selected.map(({ machine }) => machine);
+  const { params, open: openParams } = paramsOfProof(sizes, proved);
+  const paramTexts = paramTextsOf(sizes.instance, proved);
   const open = openParams.map((param) => ({ name: paramLabel(model, param), ...coverageOf(param) }));
   const warnings = model.warnings.map(problemOf);
   let checks = machines.map(({ proof }) => proof.result);
@@ -100,6 +100,7 @@ export async function runProof(
       version: 1,
       verdict: worst(all),
       params,
+      ...paramTexts,
       open,
       induction,
       checks: all,

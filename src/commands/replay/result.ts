@@ -14,6 +14,7 @@ export interface ReplayResult {
 export interface Replay {
   readonly machine: string;
   readonly params: Readonly<Record<string, JsonValue>>;
+  readonly paramTexts?: Readonly<Record<string, string>>;
   /** The property and the number of steps of the saved trace. */
   readonly property?: Header["property"];
   readonly length: number;

@@ -6,7 +6,7 @@ import { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { StepOutcome } from "../../asm/interpret/outcome.js";
 import { kindOf } from "../../result/kinds.js";
 import type { CheckOptions } from "../../result/options.js";
-import { paramsOf, instancesFrom } from "../../check/params.js";
+import { instancesFrom, shownParams } from "../../check/params.js";
 import { problemOf } from "../../result/problems.js";
 import { AttackerHistory } from "../../trace/explain/attacker.js";
 import { failureOf } from "../../trace/explain/confirm.js";
@@ -97,7 +97,7 @@ function replayOne(interpreter: Interpreter, saved: SavedTrace): Replay {
   const taken = behaviour.steps.length;
   return {
     machine: machine.name,
-    params: paramsOf(instance, [machine]),
+    ...shownParams(instance, [machine]),
     property: saved.property,
     length: saved.steps.length,
     outcome: finding ? (finding.explanation ? "violated" : "reached") : departure ? "departs" : "completes",

@@ -1,7 +1,7 @@
 import type { Model } from "../../asm/core/model.js";
 import type { CheckOptions } from "../../result/options.js";
 import { withRepresentatives } from "../../check/open-parts.js";
-import { recordParams } from "../../check/params.js";
+import { paramTextsOf, recordParams } from "../../check/params.js";
 import { problemOf } from "../../result/problems.js";
 import type { Result } from "../../result/result.js";
 import { type PartialListener, PartialResults } from "../../check/partial-results.js";
@@ -29,7 +29,11 @@ export function runSimulation(
       ),
   );
   const partials = new PartialResults(
-    { ...recordParams(instance, machines), warnings: model.warnings.map(problemOf) },
+    {
+      ...recordParams(instance, machines),
+      ...paramTextsOf(instance, machines),
+      warnings: model.warnings.map(problemOf),
+    },
     samplings.map(({ status }) => status),
     onPartial,
   );

@@ -2,30 +2,29 @@
  * A run that a user extends and undoes, one step at a time. It is independent of the screen, and each call has a time
  * limit.
  */
-import type { Local } from "../../asm/core/expr.js";
-import { lowerQuery, type Model, WELL_DEFINED } from "../../asm/core/model.js";
+import { type Model, WELL_DEFINED } from "../../asm/core/model.js";
 import type { State } from "../../asm/core/value.js";
 import { equal } from "../../asm/interpret/collections.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { knownValues } from "../../asm/interpret/knowledge.js";
 import { showLocation, valueIn } from "../../asm/interpret/layout.js";
 import { show } from "../../asm/interpret/show.js";
-import { paramsOf, recordParams } from "../../check/params.js";
+import { recordParams, shownParams } from "../../check/params.js";
 import { positionOf } from "../../result/problems.js";
-import type { Trace } from "../../result/result.js";
+import type { ShownParams, Trace } from "../../result/result.js";
 import { TypeTable } from "../../result/type-table.js";
 import { oneLine } from "../../trace/explain/evidence.js";
 import { type TakenStep, traceOf } from "../../trace/explain/trace.js";
 import { errorFinding, followSavedTrace, type ReplayFinding } from "../../trace/saved/follow.js";
 import type { Header, SavedTrace } from "../../trace/saved/format.js";
 import { refuse } from "../../trace/saved/read.js";
-import { typesWithin, valueFromJson } from "../../trace/saved/values.js";
+import { queryOf } from "../eval/query.js";
 import { isJudged, judge } from "../replay/judge.js";
 import { interpretersFor, type Overrides } from "../replay/run.js";
 import { type EnabledStep, type EnabledSteps, enabledSteps, labelOf } from "./enabled-steps.js";
 import { runToEnd, timeBudget, type TimeLimiter } from "./time-limit.js";
 
-export interface Snapshot extends Pick<Header, "machine" | "params"> {
+export interface Snapshot extends Pick<Header, "machine">, ShownParams {
   /** The label of the start, and then of each step. It is empty while there is a start state to choose. */
   readonly history: readonly string[];
   /** `was` is the earlier value of a location that the last step changed. */
@@ -113,7 +112,7 @@ export class Session {
     const history = this.taken.map((outcome) => labelOf(interpreter, outcome));
     return {
       machine: machine.name,
-      params: paramsOf(instance, [machine]),
+      ...shownParams(instance, [machine]),
       history,
       state,
       properties: this.propertyStatuses(),
@@ -128,22 +127,7 @@ export class Session {
     const { interpreter } = this;
     const { machine, instance, evaluator } = interpreter;
     const frame = interpreter.frame(this.stateAt(-1));
-    const types = [...machine.variables, ...machine.rules].flatMap(({ params }) =>
-      params.map(({ type }) => type),
-    );
-    const locals: Local[] = [];
-    for (const type of typesWithin([
-      ...types,
-      ...machine.variables.map(({ type, channel }) => channel?.message ?? type),
-    ])) {
-      const groundType = instance.groundType(type);
-      if (groundType.kind !== "symmetric") continue;
-      for (const name of text.match(/[\p{L}\p{N}_]+/gu) ?? []) {
-        const value = valueFromJson(name, groundType);
-        if (value !== undefined) frame.bind(locals[locals.push({ name, type }) - 1], value);
-      }
-    }
-    const expr = lowerQuery(machine, text, locals);
+    const expr = queryOf(instance, machine, text);
     const answer = this.within(REQUEST_FACTOR * this.timeLimit, () =>
       show(evaluator.evaluate(expr, frame), instance.groundType(expr.type)),
     );

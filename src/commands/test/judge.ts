@@ -14,6 +14,19 @@ export interface SearchSoFar {
   readonly error?: PropertyResult;
 }
 
+export const NOTHING_SEARCHED: SearchSoFar = { depth: -1, states: 0, complete: false };
+
+/** Once a line is sure to fail, its true figure is sought up to this many states, or twice the line's own. */
+const FIGURE_STATES = 200_000;
+/** The true figure is also sought only to this depth, since a level costs far more than a state. */
+const FIGURE_DEPTH = 10_000;
+
+/** Whether to give up on the true figure of a line that is sure to fail. */
+export function isFigureTooFar({ claim }: Expectation, { states, depth }: SearchSoFar): boolean {
+  const own = claim.kind === "states" ? claim.states.value : 0;
+  return states > Math.max(FIGURE_STATES, 2 * own) || depth >= FIGURE_DEPTH;
+}
+
 /** A failure that is not final is certain, but more search may give the true figure. */
 export type Judgement = ExpectationStatus & { readonly isFinal: boolean };
 

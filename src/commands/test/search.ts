@@ -13,20 +13,14 @@ import type { Reduction } from "../../reduction/reduction.js";
 import { uncheckedFields } from "../../reduction/unchecked-fields/unchecked-fields.js";
 import type { PropertyResult, Stop } from "../../result/result.js";
 import { allBarred } from "../reductions.js";
-import { claimsTrace, counted, judge, judgeAnalysed, type SearchSoFar } from "./judge.js";
+import { claimsTrace, counted, isFigureTooFar, judge, judgeAnalysed, NOTHING_SEARCHED } from "./judge.js";
+import { countReduced, reductionOf } from "./reduced-count.js";
 import type { ExpectationStatus } from "./result.js";
-
-/** Once a line is sure to fail, its true figure is sought up to this many states, or twice the line's own. */
-const FIGURE_STATES = 200_000;
-/** The true figure is also sought only to this depth, since a level costs far more than a state. */
-const FIGURE_DEPTH = 10_000;
 
 /** These need no flag where no line can tell, since they cost next to nothing and leave each step a real one. */
 const ALWAYS_TRIED = [uncheckedFields];
 
-const NOTHING_SEARCHED: SearchSoFar = { depth: -1, states: 0, complete: false };
-
-interface SearchSetup extends Pick<SearchTask, "strict"> {
+export interface SearchSetup extends Pick<SearchTask, "strict"> {
   readonly instance: Instance;
   readonly engine: Engine;
   readonly exact: boolean;
@@ -115,7 +109,7 @@ function lengthensTraces(
 
 /**
  * Runs one search for lines that share a machine and `instance`. If one `isAnalysed` or `isClaim`, they share its property and depth
- * too. With `exact`, a true figure is sought however long that takes.
+ * too, and if one has a `reductionOf`, that and its depth. With `exact`, a true figure is sought however long that takes.
  * Gives the reason, if the search ended before every line was final.
  */
 export function searchFor(
@@ -123,6 +117,7 @@ export function searchFor(
   setup: SearchSetup,
   listener: ExpectationListener,
 ): Stop | undefined {
+  if (lines.some(reductionOf)) return countReduced(lines, setup, listener);
   if (lines.some(isClaim)) return checkClaimFor(lines, setup, listener);
   if (lines.some(isAnalysed)) return analyseFor(lines, setup, listener);
   const { instance, reductions } = setup;
@@ -185,11 +180,7 @@ function settleLines(
       const judged = judge(line, { ...extent, property: result, error });
       if (judged === undefined) continue;
       const { isFinal, ...judgement } = judged;
-      const maxStates = Math.max(
-        FIGURE_STATES,
-        line.claim.kind === "states" ? 2 * line.claim.states.value : 0,
-      );
-      if (isFinal || (!exact && (extent.states > maxStates || extent.depth >= FIGURE_DEPTH))) {
+      if (isFinal || (!exact && isFigureTooFar(line, extent))) {
         listener.judged(line, { ...qualified(line, judgement, result, exploration), ...notes }, true);
         close(line, property);
       } else if (!failing.has(line)) {

@@ -1,12 +1,15 @@
 import type { Expr } from "../../asm/core/expr.js";
 import type { Constant, Expectation, Model } from "../../asm/core/model.js";
 import { textOf } from "../../asm/core/source.js";
-import { Data } from "../../asm/core/value.js";
+import type { Data } from "../../asm/core/value.js";
 import { Evaluator } from "../../asm/interpret/evaluator.js";
 import { Frame } from "../../asm/interpret/frame.js";
 import { copiesOf } from "../../asm/semantics/params.js";
 import { beforeSearch, instantiate } from "../../asm/interpret/instantiate.js";
 import type { Instance } from "../../asm/semantics/instance.js";
+import { isScalar, type Setting } from "../../asm/semantics/settings.js";
+import { jsonOf } from "../../result/value-json.js";
+import { valueFromJson } from "../../trace/saved/values.js";
 
 /** The model under a line's settings. A param that a setting reads has its default value. Throws a `ModelError`. */
 export function instanceOf(model: Model, { settings }: Expectation): Instance {
@@ -19,16 +22,16 @@ export function instanceOf(model: Model, { settings }: Expectation): Instance {
     constant: (constant) => base().constant(constant),
     groundType: (type) => base().groundType(type),
   });
-  const textFor = ({ type }: Constant, expr: Expr): string => {
+  const settingFor = ({ type }: Constant, expr: Expr): Setting => {
     const value = beforeSearch(expr, () => evaluator.evaluate(expr, new Frame({})));
-    if (typeof value !== "object") return String(value);
-    if (value instanceof Data && value.fields.length === 0 && type.kind === "data")
-      return type.variants[value.tag].name;
-    return textOf(expr.span);
+    if (type.kind === "int" || type.kind === "bool") return String(value);
+    if (type.kind === "data" && isScalar(type)) return type.variants[(value as Data).tag].name;
+    // The way through JSON refuses a symmetric value that the type lacks under the line's other settings.
+    return { text: textOf(expr.span), read: (ground) => valueFromJson(jsonOf(value, ground), ground) };
   };
-  const texts = settings.map(({ param, value }) => [param, textFor(param, value)] as const);
-  const copies = texts.flatMap(([param, text]) =>
-    copiesOf(model, param).map((copy) => [copy, text] as const),
+  const given = settings.map(({ param, value }) => [param, settingFor(param, value)] as const);
+  const copies = given.flatMap(([param, setting]) =>
+    copiesOf(model, param).map((copy) => [copy, setting] as const),
   );
-  return instantiate(model, new Map([...copies, ...texts]));
+  return instantiate(model, new Map([...copies, ...given]));
 }

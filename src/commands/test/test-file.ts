@@ -8,6 +8,7 @@ import { positionOf, problemOf } from "../../result/problems.js";
 import type { Result, Stop } from "../../result/result.js";
 import { progressOf } from "../../check/progress.js";
 import { claimsTrace } from "./judge.js";
+import { reductionOf } from "./reduced-count.js";
 import { isAnalysed, isClaim, propertyOf, searchFor, splitForReductions } from "./search.js";
 import { instanceOf } from "./settings.js";
 import { advance, type ExpectationState, type FileTestState } from "./file-state.js";
@@ -126,7 +127,8 @@ function initialState(model: Model, text: string, flags: ReductionFlags): FileTe
       entry.result = { ...entry.result, params: setup.params };
       // An analysis follows a search to one depth, and must have its budget to itself.
       const own = (isAnalysed(line) || isClaim(line)) && [entry.property, line.depth];
-      const key = JSON.stringify([machines.get(line.machine), setup.key, own]);
+      const reduced = reductionOf(line) && [reductionOf(line), line.depth];
+      const key = JSON.stringify([machines.get(line.machine), setup.key, own, reduced]);
       if (!searches.has(key)) searches.set(key, []);
       searches.get(key)?.push(i);
     } catch (thrown) {
@@ -142,7 +144,7 @@ function divided(model: Model, indices: number[], flags: ReductionFlags): number
   if (reductions === undefined) return [indices];
   const indexOf = new Map(indices.map((i) => [model.expectations[i], i]));
   const lines = [...indexOf.keys()];
-  if (lines.some(isClaim)) return [indices];
+  if (lines.some(isClaim) || lines.some(reductionOf)) return [indices];
   try {
     const parts = splitForReductions(lines, instanceOf(model, lines[0]), reductions);
     return parts.map((part) => part.map((line) => indexOf.get(line) as number));

@@ -9,7 +9,10 @@ import type {
 } from "../../result/result.js";
 
 /** The result of `mcheck prove`, which `--json` prints as it is. `params` has only the params that were pinned. */
-export interface ProofResult extends Pick<Result, "version" | "verdict" | "params" | "warnings" | "errors"> {
+export interface ProofResult extends Pick<
+  Result,
+  "version" | "verdict" | "params" | "paramTexts" | "warnings" | "errors"
+> {
   /** The parameters that were left open. */
   readonly open: readonly OpenParam[];
   /** The number of consecutive states that a step of the induction assumes. */
@@ -65,6 +68,7 @@ export interface PropertyProof extends PropertyResult {
     /** An index into `rows`. */
     readonly row: number;
     readonly params: Result["params"];
+    readonly paramTexts?: Result["paramTexts"];
     /** Whether the trace begins in a start state. */
     readonly reachable: boolean;
   };

@@ -10,6 +10,7 @@ import { type Instance, reject } from "../../asm/semantics/instance.js";
 import { paramLabel, paramsNamed } from "../../asm/semantics/params.js";
 import { type Setting, settingsByParam } from "../../asm/semantics/settings.js";
 import { instanceKey, paramsOf } from "../../check/params.js";
+import { settingsFrom } from "../../check/settings.js";
 import { jsonOf } from "../../result/value-json.js";
 import type { CheckOptions } from "../../result/options.js";
 import type { Result } from "../../result/result.js";
@@ -44,7 +45,7 @@ export class Sizes {
     set: NonNullable<CheckOptions["set"]>,
     unbounded: boolean,
   ) {
-    this.settings = settingsByParam(model, new Map(Object.entries(set)));
+    this.settings = settingsByParam(model, settingsFrom(set));
     const defaults = instantiate(model, this.settings);
     this.instances.set(instanceKey(defaults), defaults);
     this.open = model.constants.filter(

@@ -1,7 +1,7 @@
 /** What is known of one property while it is being proved. */
 import type { Property } from "../../asm/core/model.js";
 import { placeOf, type Span } from "../../asm/core/source.js";
-import { paramsOf } from "../../check/params.js";
+import { shownParams } from "../../check/params.js";
 import { kindOf } from "../../result/kinds.js";
 import { positionOf } from "../../result/problems.js";
 import { beginsAtStart } from "./counterexample.js";
@@ -64,13 +64,12 @@ export function recordFailure(
   if (isViolated && (rank || place.column - column || place.row - row) > 0) return;
   status.blamed = place;
   const { instance, machine } = decision.example.interpreter;
-  const params = paramsOf(instance, [machine]);
   status.result = {
     ...rest,
     verdict: "violated",
     ...(rest.optional && { decides: reachable }),
     ...(obligation.kind === "simulation" && { obligation: obligation.part }),
     ...decision.example.explain(),
-    counterexample: { row: place.row, params, reachable },
+    counterexample: { row: place.row, ...shownParams(instance, [machine]), reachable },
   };
 }

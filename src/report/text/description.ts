@@ -28,7 +28,7 @@ function prose(doc = ""): Line {
 function paramLines(params: readonly ParamDescription[], width: number): Line[] {
   if (params.length === 0) return [];
   const rows = params.map((param): [Line, Line] => {
-    const value = typeof param.value === "string" ? param.value : JSON.stringify(param.value);
+    const value = param.text ?? String(param.value);
     const otherwise = value === param.default ? "" : ` (default ${param.default})`;
     const proved = param.provedWhere ? ` proved where ${param.provedWhere}` : "";
     return [

@@ -13,8 +13,8 @@ export function renderReplays({ replays }: ReplayResult, terminal: Terminal): st
 }
 
 function replayLines(replay: Replay, terminal: Terminal): Line[] {
-  const { machine, params, trace, found, departure, alsoViolated, notJudged = [] } = replay;
-  const where = styled("faint", ` (${circumstancesOf(machine, { params })})`);
+  const { machine, trace, found, departure, alsoViolated, notJudged = [] } = replay;
+  const where = styled("faint", ` (${circumstancesOf(machine, replay)})`);
   const notes = [
     ...(replay.startDiffers
       ? ["The trace's start state is gone, so the run begins in the closest one."]

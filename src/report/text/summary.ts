@@ -7,6 +7,7 @@ import type {
   Result,
   Stop,
   Verdict,
+  ShownParams,
 } from "../../result/result.js";
 import { groupedBy } from "../../collections/grouped.js";
 import { counted, duration, isTemporal, whenOf } from "../words.js";
@@ -61,15 +62,21 @@ export function claimLines(verdict: Verdict, claim: Line, circumstances: string,
   return [...marked(verdict, claim, width), ...labelled(line("  "), [line(`(${circumstances})`)], width)];
 }
 
-/** The params as `--set` would take them: `purses=2 funds=2`. */
-export function settingsOf({ params }: Pick<Result, "params">): string {
+/** The params as `--set` would take them: `purses=2 values='{1, 2}'`. The quotes are for a shell. */
+export function settingsOf({ params, paramTexts = {} }: ShownParams): string {
   return Object.entries(params)
-    .map(([name, value]) => `${name}=${typeof value === "string" ? value : JSON.stringify(value)}`)
+    .map(([name, value]) => {
+      if (!Object.hasOwn(paramTexts, name))
+        return `${name}=${typeof value === "string" ? value : JSON.stringify(value)}`;
+      return /^[\w-]+$/.test(paramTexts[name])
+        ? `${name}=${paramTexts[name]}`
+        : `${name}='${paramTexts[name].replaceAll("'", "'\\''")}'`;
+    })
     .join(" ");
 }
 
 /** The machine and its params: `Between; purses=2 funds=2`. */
-export function circumstancesOf(machine: string, result: Pick<Result, "params">): string {
+export function circumstancesOf(machine: string, result: ShownParams): string {
   return [machine, settingsOf(result)].filter(Boolean).join("; ");
 }
 

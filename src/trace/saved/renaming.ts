@@ -11,6 +11,7 @@ import {
   isTerm,
   NONE,
   type TermType,
+  typesWithin,
 } from "../../asm/core/types.js";
 import type { Data, Value } from "../../asm/core/value.js";
 import { itemsOf } from "../../asm/semantics/domain.js";
@@ -18,7 +19,7 @@ import { DATA, operandsOf } from "../../asm/semantics/normal-forms.js";
 import { jsonOf } from "../../result/value-json.js";
 import { atomFormsOf } from "../../result/term-json.js";
 import { isRecord } from "./read.js";
-import { agrees, typesWithin, valueFromJson, variantOf } from "./values.js";
+import { agrees, valueFromJson, variantOf } from "./values.js";
 
 /** A saved value, and the value of today's run that should stand for it. */
 export interface ValuePair {

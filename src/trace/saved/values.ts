@@ -1,6 +1,6 @@
 /** Compares and converts saved values, for a model that may have changed since they were saved. */
 import { List } from "immutable";
-import { NONE, SOME, type DataType, type GroundType, type TypeOf } from "../../asm/core/types.js";
+import { NONE, SOME, type DataType, type GroundType } from "../../asm/core/types.js";
 import { Data, Sorted, type Value } from "../../asm/core/value.js";
 import { DATA, normalForm } from "../../asm/semantics/normal-forms.js";
 import { atomFormsOf, constructorsOf } from "../../result/term-json.js";
@@ -104,15 +104,4 @@ function dataOf(json: unknown, groundType: DataType<number>, fresh?: FreshReader
 
 function allDefined(values: (Value | undefined)[]): Value[] | undefined {
   return values.includes(undefined) ? undefined : (values as Value[]);
-}
-
-/** The types, and all those inside them. */
-export function typesWithin<B>(roots: readonly TypeOf<B>[]): Set<TypeOf<B>> {
-  const types = new Set(roots);
-  for (const type of types) {
-    if ("element" in type) types.add(type.element);
-    if (type.kind === "data")
-      for (const field of type.variants.flatMap(({ fields }) => fields)) types.add(field.type);
-  }
-  return types;
 }

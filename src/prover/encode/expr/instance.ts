@@ -3,6 +3,7 @@ import { INT_MAX, INT_MIN } from "../../../asm/core/limits.js";
 import type { Constant } from "../../../asm/core/model.js";
 import type { DataType } from "../../../asm/core/types.js";
 import type { Instance } from "../../../asm/semantics/instance.js";
+import { isScalar } from "../../../asm/semantics/settings.js";
 import { cached } from "../../cached.js";
 import {
   apply,
@@ -19,13 +20,9 @@ import { refuseLaw, withSpan } from "../untranslatable.js";
 import { lift } from "../values/domains.js";
 import { intOf, type SymOutcome, type SymType, type SymValue } from "../values/value.js";
 
-/**
- * Whether a constant may be left open: it is a param whose type is a number, `Bool` or an enum, so that `--set` can
- * give it any value.
- */
+/** Whether a constant may be left open: it is a param whose type is a number, `Bool` or an enum. */
 export function canBeOpen({ param, type }: Constant): boolean {
-  if (type.kind !== "data") return param && (type.kind === "int" || type.kind === "bool");
-  return param && type.variants.every(({ fields }) => fields.length === 0);
+  return param && isScalar(type);
 }
 
 /**
