@@ -1,6 +1,6 @@
 /** Turns spans and diagnostics into the positions and problems of a `Result`. */
 import { extentOfLine, locate } from "../asm/core/lines.js";
-import type { Diagnostic, Span } from "../asm/core/source.js";
+import type { Diagnostic, Note, Span } from "../asm/core/source.js";
 import type { Excerpt, Position, Problem } from "./result.js";
 
 /** An excerpt of a longer line is cut to this many code points, starting `LEAD` before the span. */
@@ -27,13 +27,18 @@ export function excerptOf(span: Span): Excerpt {
   return { ...position, sourceLine, sourceColumn: skipped + 1 };
 }
 
-export function problemOf({ code, message, span, help, note }: Diagnostic): Problem {
+function noteOf({ message, span }: Note): Excerpt & { message: string } {
+  return { message, ...excerptOf(span) };
+}
+
+export function problemOf({ code, message, span, help, note, moreNotes }: Diagnostic): Problem {
   return {
     code,
     // A program that shows only the message should not lose the suggestion.
     message: help?.startsWith("did you mean") ? `${message}; ${help}` : message,
     ...(span === undefined ? { file: null, line: null, column: null } : excerptOf(span)),
     ...(help !== undefined && { help }),
-    ...(note !== undefined && { note: { message: note.message, ...excerptOf(note.span) } }),
+    ...(note !== undefined && { note: noteOf(note) }),
+    ...(moreNotes !== undefined && { moreNotes: moreNotes.map(noteOf) }),
   };
 }

@@ -76,6 +76,8 @@ export interface Problem extends Partial<Omit<Excerpt, "file" | "line" | "column
   readonly column: number | null;
   readonly help?: string;
   readonly note?: Excerpt & { readonly message: string };
+  /** The notes after the first, if there are any. */
+  readonly moreNotes?: readonly (Excerpt & { readonly message: string })[];
 }
 
 export interface MachineResult {

@@ -24,6 +24,7 @@ const SHARES = {
   "inline a proc": 0.1,
   "expand a quantifier": 0.04,
   "move behind an alias": 0.5,
+  "swap the bases": 0.1,
 };
 
 /** The same for the bundled models, over all transformations together. */

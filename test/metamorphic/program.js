@@ -141,16 +141,20 @@ export class Program {
 
   /** The machine, and those that it extends. */
   ancestry(machine) {
-    const { parent } = machine.node;
-    if (!parent) return [machine];
-    const name = (parent.name ?? parent).text;
-    return [machine, ...this.ancestry(this.machines.find((other) => nameOf(other) === name))];
+    const found = new Set([machine]);
+    for (const { node } of found)
+      for (const base of node.bases)
+        found.add(this.machines.find((other) => nameOf(other) === (base.name ?? base).text));
+    return [...found];
   }
 
-  /** All machines that have the same first ancestor. Their members may meet in one scope. */
+  /** All machines that `extends` links to this one. Their members may meet in one scope. */
   family(machine) {
-    const root = this.ancestry(machine).at(-1);
-    return this.machines.filter((other) => this.ancestry(other).at(-1) === root);
+    const lines = this.machines.map((other) => this.ancestry(other));
+    const found = new Set([machine]);
+    for (const one of found)
+      for (const line of lines) if (line.includes(one)) line.forEach((other) => found.add(other));
+    return this.machines.filter((other) => found.has(other));
   }
 
   /** The variants of an item that declares a union. */

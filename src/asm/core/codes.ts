@@ -54,6 +54,7 @@ export const DIAGNOSTIC_CODES = [
   "wrong-kind",
   "missing-override",
   "nothing-to-override",
+  "conflicting-bases",
   "symmetric-name",
   "cycle",
   // Types and expressions

@@ -10,7 +10,7 @@ export class AbortConstruct {
   constructor(readonly diagnostic?: Diagnostic) {}
 }
 
-export type Advice = Pick<Diagnostic, "help" | "note">;
+export type Advice = Pick<Diagnostic, "help" | "note" | "moreNotes">;
 
 export function fail(code: DiagnosticCode, span: Span, message: string, advice: Advice = {}): never {
   throw new AbortConstruct({ code, message, span, ...advice });

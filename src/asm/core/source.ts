@@ -24,7 +24,15 @@ export interface Diagnostic {
   readonly message: string;
   readonly span?: Span;
   readonly help?: string;
-  readonly note?: { readonly message: string; readonly span: Span };
+  readonly note?: Note;
+  /** The notes after the first. */
+  readonly moreNotes?: readonly Note[];
+}
+
+/** Another place that explains a diagnostic. */
+export interface Note {
+  readonly message: string;
+  readonly span: Span;
 }
 
 /** Ends a phase that found mistakes; the run then has exit code 2. */

@@ -22,6 +22,8 @@ export interface Checker extends DeferredChecks {
   readonly procs: Proc[];
   readonly variables: Variable[];
   readonly machines: MachineScope[];
+  /** How many members the machines have inherited so far. */
+  readonly inherited: { members: number };
   readonly typeIds: TypeIds;
   readonly algebras: Algebras;
   /** Whether some machine says `attacker fresh`. A type is the same in every machine. */
@@ -64,6 +66,7 @@ export function createChecker(
     builtins,
     algebras,
     keepsSpareValues,
+    inherited: { members: 0 },
     typeIds: new TypeIds(),
     typeSizes: new WeakMap(),
     mentions: new Mentions(),

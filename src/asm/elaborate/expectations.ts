@@ -10,7 +10,7 @@ import { missing } from "./late-fields.js";
 import type { CheckedMachine } from "./layout.js";
 import { withNamedValues } from "./named-values.js";
 import type { DeclaredFile } from "./names/files.js";
-import { isProperty } from "./names/inheritance.js";
+import { isProperty } from "./names/bases.js";
 import { entityAt, resolveMachine } from "./names/resolve.js";
 import { attempt, type MachineScope, membersCalled, type Scope } from "./names/scope.js";
 import type { CheckedProperties } from "./properties/properties.js";

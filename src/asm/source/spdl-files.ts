@@ -61,7 +61,7 @@ export function lowerSpdl(files: readonly SpdlFile[], report: Diagnostics): Mode
   const main = files[files.length - 1];
   const protocol = readSpdl(main, report);
   const name = { text: protocol.name, span: protocol.span };
-  const machine = { name, members: [], drops: [], allows: [], columns: [], protocol };
+  const machine = { name, bases: [], members: [], drops: [], allows: [], columns: [], protocol };
   const syntax = {
     imports: [],
     declarations: [],

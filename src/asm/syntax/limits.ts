@@ -11,6 +11,9 @@ export const MAX_OPERATORS = 10_000;
 /** The members of one machine, inherited ones included. */
 export const MAX_MEMBERS = 10_000;
 
+/** The machines that one machine names after `extends`. */
+export const MAX_BASES = 100;
+
 /** The members that the machines of a model inherit. Each machine is checked as a whole, so each heir counts. */
 export const MAX_INHERITED = 200_000;
 

@@ -93,7 +93,11 @@ function parseImport(cursor: Cursor): ImportSyntax {
 function parseMachine(cursor: Cursor): MachineSyntax {
   const { doc } = cursor.next();
   const name = cursor.name("a name for this machine");
-  const parent = cursor.accept("extends") ? parsePath(cursor, "the name of a machine") : undefined;
+  const bases: TermSyntax[] = [];
+  if (cursor.accept("extends")) {
+    do bases.push(parsePath(cursor, "the name of a machine"));
+    while (cursor.accept(","));
+  }
   const members: Declaration[] = [];
   const drops: Name[] = [];
   const allows: Name[] = [];
@@ -121,7 +125,7 @@ function parseMachine(cursor: Cursor): MachineSyntax {
     }
   });
   cursor.expect("}");
-  return { name, doc, parent, members, drops, allows, ownValues, stuttering, columns };
+  return { name, doc, bases, members, drops, allows, ownValues, stuttering, columns };
 }
 
 function failMember(cursor: Cursor): never {

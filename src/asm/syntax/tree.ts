@@ -431,7 +431,8 @@ export interface ColumnSyntax {
 export interface MachineSyntax {
   readonly name: Name;
   readonly doc?: string;
-  readonly parent?: TermSyntax;
+  /** The paths after `extends`. */
+  readonly bases: readonly TermSyntax[];
   readonly members: readonly Declaration[];
   readonly drops: readonly Name[];
   /** The codes of its `allow` lines. */

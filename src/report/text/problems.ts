@@ -18,7 +18,8 @@ export function renderProblems(
 }
 
 function problemLines(severity: "error" | "warning", problem: Problem, terminal: Terminal): Line[] {
-  const { code, file, note, help } = problem;
+  const { code, file, help } = problem;
+  const notes = [...(problem.note ? [problem.note] : []), ...(problem.moreNotes ?? [])];
   // A "did you mean" is both in the message and in `help`, and is shown only as help.
   const repeated = `; ${help}`;
   const message = problem.message.endsWith(repeated)
@@ -26,7 +27,7 @@ function problemLines(severity: "error" | "warning", problem: Problem, terminal:
     : problem.message;
   const style = severity === "error" ? "bad" : "warn";
   const width = terminal.measured ? terminal.columns : Infinity;
-  const gutter = String(Math.max(problem.line ?? 0, note?.line ?? 0)).length;
+  const gutter = String(Math.max(problem.line ?? 0, ...notes.map((note) => note.line))).length;
 
   const lines = wrap(line(styled(style, `${severity}[${code}]`), styled("strong", `: ${message}`)), width, 2);
   if (hasExcerpt(problem)) lines.push(...snippet(problem, style, gutter, terminal));
@@ -36,7 +37,7 @@ function problemLines(severity: "error" | "warning", problem: Problem, terminal:
     const body = help.split("\n").map((text) => line(text));
     lines.push(...labelled(label, body, width));
   }
-  if (note !== undefined) {
+  for (const note of notes) {
     lines.push(...wrap(line(styled("good", "note"), `: ${note.message}`), width, 2));
     lines.push(...snippet(note, "good", gutter, terminal));
   }

@@ -10,6 +10,7 @@ import {
   addType,
 } from "./additions.js";
 import { addAnnotation, removeAnnotation, restateBinderRange } from "./annotations.js";
+import { splitIntoDiamond, swapBases } from "./diamond.js";
 import { extractDef, extractProc } from "./extract.js";
 import { expandQuantifier, inlineDef, inlineProc } from "./inline.js";
 import { moveBehindAlias, moveToBase, moveToImport } from "./move.js";
@@ -44,6 +45,8 @@ export const TRANSFORMATIONS = {
   "inline a proc": { apply: inlineProc },
   "expand a quantifier": { apply: expandQuantifier },
   "move to a base machine": { apply: moveToBase },
+  "split into a diamond": { apply: splitIntoDiamond },
+  "swap the bases": { apply: swapBases },
   "move to an import": { apply: moveToImport },
   // A term type behind an alias is not in scope for a constructor.
   "move behind an alias": { apply: moveBehindAlias, refusals: ["needs-type"] },

@@ -4,7 +4,7 @@ import { BUILT_IN, insertAt, insertBefore, isDeclaration, localsOf, nameOf, repl
 import { entriesIn, overlaps, textOf, wordsIn } from "../tree.js";
 
 /** The chosen items, and all of `items` that they need. */
-function withDependencies(program, chosen, items) {
+export function withDependencies(program, chosen, items) {
   const all = new Set(chosen);
   for (const { node } of all) {
     const words = wordsIn([node]);
@@ -14,7 +14,7 @@ function withDependencies(program, chosen, items) {
 }
 
 /** A declaration of the same name that means something else, for an `override` to replace. */
-function decoyFor(item) {
+export function decoyFor(item) {
   const { kind, node } = item;
   if (node.override) return undefined;
   if (["invariant", "step", "reachable", "bound", "assume"].includes(kind))
@@ -29,16 +29,20 @@ function decoyFor(item) {
 
 const REFINEMENTS = ["refinement", "implements", "contract", "inclusion", "noninterference"];
 
+/** A refinement, and a claim about exceptions or the attacker, needs members that it does not name. */
+export const needsAll = ({ kind, node }) =>
+  [...REFINEMENTS, "secret", "agreement", "knows"].includes(kind) ||
+  overlaps(["thrown", "derivable", "upcoming"], wordsIn(node)) ||
+  node.interrupts;
+
+export const machineText = (name, bases, lines) =>
+  `machine ${name}${bases.length > 0 ? ` extends ${bases.join(", ")}` : ""} {\n${lines.join("\n")}\n}`;
+
 /** Splits a machine in two. The base gets some members, or decoys that the machine overrides. */
 export function moveToBase(program, dice) {
   return forSome(dice, program.machines, (machine) => {
     const members = machine.members.filter(isDeclaration);
     const share = dice.pick([0.2, 0.5, 1]);
-    // A refinement, and a claim about exceptions or the attacker, needs members that it does not name.
-    const needsAll = ({ kind, node }) =>
-      [...REFINEMENTS, "secret", "agreement", "knows"].includes(kind) ||
-      overlaps(["thrown", "derivable", "upcoming"], wordsIn(node)) ||
-      node.interrupts;
     const chosen = members.filter((item) => item.node.override || (!needsAll(item) && dice.chance(share)));
     const needed = withDependencies(program, chosen, members);
     const isWhole = share === 1 || needed.some(needsAll);
@@ -48,15 +52,12 @@ export function moveToBase(program, dice) {
       moved.map((item) => [item, dice.chance(0.3) && (item.kind !== "rule" || !isWhole) && decoyFor(item)]),
     );
     const base = program.freshName("Lower");
-    const { name, parent } = machine.node;
+    const { name, bases } = machine.node;
     const lines = moved.map((item) => decoys.get(item) || textOf(item));
     const rest = machine.members
       .filter((item) => !moved.includes(item) || decoys.get(item))
       .map((item) => `${decoys.get(item) ? "override " : ""}${textOf(item)}`);
-    const texts = [
-      `machine ${base}${parent ? ` extends ${textOf(parent)}` : ""} {\n${lines.join("\n")}\n}`,
-      `machine ${name.text} extends ${base} {\n${rest.join("\n")}\n}`,
-    ];
+    const texts = [machineText(base, bases.map(textOf), lines), machineText(name.text, [base], rest)];
     return program.edited([replace(machine, (dice.chance(0.5) ? texts : texts.reverse()).join("\n"))]);
   });
 }

@@ -15,6 +15,7 @@ const driven = option("rule that writes given values", 0.75);
 const hasBound = option("bound", 0.2);
 const hasKnows = option("knows", 0.5);
 const inherits = option("extends", 0.25);
+const hasTwoBases = option("two bases", 0.5);
 const overridesRule = option("override rule", 0.6);
 const overridesProperty = option("override property", 0.4);
 const dropsRule = option("drop rule", 0.3);
@@ -62,23 +63,21 @@ function rulesFor(cx, prelude) {
   ];
 }
 
-/** The members of a machine that extends `Base`. */
+/** The changes to `Base`, each a list of lines. */
 function changes(cx, { rules, properties, clock }) {
   const [overridden, ...otherRules] = rules;
-  const lines = [
-    ...(overridesRule(cx)
-      ? override(rule(cx, cx.vars[0], { name: overridden.name, prelude: clock?.tick }))
-      : []),
-    ...(otherRules.length > 1 && dropsRule(cx) ? [`drop ${otherRules[0].name}`] : []),
-    ...(dropsProperty(cx) ? [`drop ${properties[0].name}`] : []),
-    ...(overridesProperty(cx) ? override(property(cx, properties[1].name)) : []),
-  ];
-  // A relation cannot set what the attacker knows.
-  if (cx.channels.some(({ kind }) => kind === "Hostile") || !refinesBase(cx)) return lines;
   return [
-    ...lines,
-    ...refinementToBase(cx, [...cx.vars, ...cx.channels, ...[clock, cx.supply].filter(Boolean)]),
+    overridesRule(cx) ? override(rule(cx, cx.vars[0], { name: overridden.name, prelude: clock?.tick })) : [],
+    otherRules.length > 1 && dropsRule(cx) ? [`drop ${otherRules[0].name}`] : [],
+    dropsProperty(cx) ? [`drop ${properties[0].name}`] : [],
+    overridesProperty(cx) ? override(property(cx, properties[1].name)) : [],
   ];
+}
+
+function claimToRefineBase(cx, clock) {
+  // A relation cannot set what the attacker knows.
+  if (cx.channels.some(({ kind }) => kind === "Hostile") || !refinesBase(cx)) return [];
+  return refinementToBase(cx, [...cx.vars, ...cx.channels, ...[clock, cx.supply].filter(Boolean)]);
 }
 
 /** `more` gives further members for `M`. */
@@ -125,9 +124,16 @@ export function machines(outer, more) {
     ...subtype.lines,
   ];
   if (!inherits(cx)) return [...others, ...braced("machine M", [...members, ...more(cx)])];
+  const base = [...others, ...braced("machine Base", members)];
+  const changed = changes(cx, { rules, properties, clock });
+  const own = [...claimToRefineBase(cx, clock), ...more(cx)];
+  if (!hasTwoBases(cx)) return [...base, ...braced("machine M extends Base", [...changed.flat(), ...own])];
+  const [left, right] = [[], []];
+  for (const change of changed) cx.dice.pick([left, right]).push(...change);
   return [
-    ...others,
-    ...braced("machine Base", members),
-    ...braced("machine M extends Base", [...changes(cx, { rules, properties, clock }), ...more(cx)]),
+    ...base,
+    ...braced("machine Left extends Base", left),
+    ...braced("machine Right extends Base", right),
+    ...braced("machine M extends Left, Right", own),
   ];
 }

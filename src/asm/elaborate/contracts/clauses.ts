@@ -8,6 +8,7 @@ import { BOOL } from "../../core/types.js";
 import type { Declaration } from "../../syntax/tree.js";
 import type { Checker } from "../checker.js";
 import { findHidden, type Owner, transientVariable } from "../hidden-variables.js";
+import { surviving } from "../names/ancestry.js";
 import type { ContractClause, RoutineDeclaration } from "../names/routine-types.js";
 import { duplicate, type MachineScope, type Member } from "../names/scope.js";
 
@@ -16,20 +17,23 @@ function isRoutine(syntax: Declaration): syntax is RoutineDeclaration {
 }
 
 /**
- * The contract of a member: the clauses that it inherits from the member that it overrides and does not replace, then
+ * The contract of a member: the clauses that it inherits from the members that it overrides and does not replace, then
  * its own.
  */
 export function contractClausesOf(
   syntax: Declaration,
   declaringMachine: MachineScope,
-  replaced?: Member,
+  replaced: readonly Member[],
 ): ContractClause[] {
   if (!isRoutine(syntax)) return [];
   const own = (syntax.clauses ?? []).map((clause) => {
     const property = clause.name?.text ?? `${syntax.name.text}.${clause.keyword}`;
     return { syntax: clause, routine: syntax, declaringMachine, property };
   });
-  const kept = (replaced?.contract ?? []).filter(
+  const inherited = surviving(
+    replaced.map((member) => ({ machine: member.declaringMachine, parts: member.contract ?? [] })),
+  );
+  const kept = inherited.filter(
     (old) =>
       !own.some(
         (contractClause) =>

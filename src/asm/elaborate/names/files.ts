@@ -4,7 +4,7 @@ import type { Name, ParsedFile } from "../../syntax/tree.js";
 import type { Checker } from "../checker.js";
 import { protocolScope } from "../protocol/lower/link.js";
 import { declare, declareVariants } from "./declarations.js";
-import { assembleMachine, limitInheritance } from "./inheritance.js";
+import { assembleMachine } from "./inheritance.js";
 import { FileTable, type NameTable } from "./name-table.js";
 import {
   addName,
@@ -46,12 +46,11 @@ export function declareModel(checker: Checker, parsed: readonly ParsedFile[]): D
   for (const file of parsed)
     declared.set(file, declareFile(fileScope(checker, tablesOf(file)), file, declared));
   const files = [...declared.values()];
-  limitInheritance(files.flatMap((file) => file.machines));
   const machines = files.flatMap((file) => file.machines).flatMap(({ cell }) => cell.force() ?? []);
   const ordered = new Set<MachineScope>();
   const add = (machine: MachineScope): void => {
     if (ordered.has(machine)) return;
-    if (machine.base) add(machine.base);
+    machine.bases.forEach(add);
     ordered.add(machine);
   };
   machines.forEach(add);
@@ -104,7 +103,13 @@ function declareFile(
       const cycle = { message: `the machine '${syntax.name.text}' extends itself` };
       const assemble = (): MachineScope =>
         assembleMachine(syntax.lowered ? protocolScope(scope, syntax.lowered.written) : scope, syntax);
-      return { name: syntax.name, syntax, scope, cell: new Lazy(scope, assemble, cycle) };
+      return {
+        name: syntax.name,
+        syntax,
+        fileIndex: imported.size,
+        scope,
+        cell: new Lazy(scope, assemble, cycle),
+      };
     })
     .filter((machine) => enter(scope, names.machines, machine));
   return { scope, entities, machines };

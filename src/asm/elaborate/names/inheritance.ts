@@ -4,10 +4,11 @@ import { declared, type Mutable } from "../../core/build.js";
 import { CAVEAT_CODES, type CaveatCode } from "../../core/codes.js";
 import { fail } from "../../core/diagnostics.js";
 import { type Machine, WELL_DEFINED } from "../../core/model.js";
-import { MAX_INHERITED, MAX_MEMBERS } from "../../syntax/limits.js";
+import { MAX_BASES, MAX_INHERITED, MAX_MEMBERS } from "../../syntax/limits.js";
+import type { Note } from "../../core/source.js";
 import { didYouMean } from "../../core/suggest.js";
 import type { Declaration, MachineSyntax, Name } from "../../syntax/tree.js";
-import { speculatively } from "../checker.js";
+import type { Checker } from "../checker.js";
 import { clauseNames, contractClausesOf, dropClauses } from "../contracts/clauses.js";
 import { viewThrough } from "../contracts/interface-view.js";
 import { withLateFields } from "../late-fields.js";
@@ -15,15 +16,24 @@ import { Attacker } from "../security/knowledge.js";
 import { makeStepQueue } from "../stepwise/actions.js";
 import { declareRule } from "../stmt/routines.js";
 import { findExceptions } from "../typing/exception-survey.js";
+import {
+  clash,
+  conflictsIn,
+  isProperty,
+  mergeBases,
+  requireResolved,
+  resolveBases,
+  rivalsIn,
+  type RivalsOf,
+} from "./bases.js";
 import { declare, declareVariants } from "./declarations.js";
-import { machineAt, resolveMachine } from "./resolve.js";
 import {
   addName,
   attempt,
   duplicate,
   emptyNames,
+  type Entity,
   Lazy,
-  type MachineEntity,
   type MachineScope,
   type Member,
   membersCalled,
@@ -31,79 +41,30 @@ import {
   type Scope,
 } from "./scope.js";
 
-const PROPERTIES = [
-  "invariant",
-  "step",
-  "reachable",
-  "refinement",
-  "secret",
-  "agreement",
-  "temporal",
-  "inclusion",
-  "noninterference",
-  "contract",
-  "implements",
-];
 const STATICS = ["param", "const", "type", "function"];
-
-/**
- * Refuses a model whose machines inherit too much, before any is assembled. In a chain of machines that each add a
- * member, the members to check grow with the square of the text.
- */
-export function limitInheritance(machines: readonly MachineEntity[]): void {
-  const inherited = new Map<MachineEntity, number>();
-  const inheritedBy = (machine: MachineEntity): number => {
-    if (!inherited.has(machine)) {
-      // A base that is unknown, or that extends this machine, is reported when the machine is assembled.
-      inherited.set(machine, 0);
-      const { scope, syntax } = machine;
-      const base = speculatively(scope.checker, (checker) =>
-        checker.report.attempt(() => syntax.parent && machineAt({ ...scope, checker }, syntax.parent)),
-      );
-      if (base) {
-        const added = base.syntax.members.filter(({ override }) => !override).length;
-        inherited.set(machine, Math.max(0, inheritedBy(base) + added - syntax.drops.length));
-      }
-    }
-    return inherited.get(machine) as number;
-  };
-  let total = 0;
-  const last = machines.find((machine) => (total += inheritedBy(machine)) > MAX_INHERITED);
-  if (last === undefined) return;
-  const { report } = last.scope.checker;
-  report.error({
-    code: "too-large",
-    message: `the machines up to this one inherit more than ${MAX_INHERITED.toLocaleString("en-US")} members in all`,
-    span: last.name.span,
-    help: "a member counts once for each machine that inherits it, so use fewer or shorter chains of 'extends'",
-  });
-  report.conclude();
-}
 
 /** Works out a machine's members, with those that it inherits, and gives them their meanings in this machine. */
 export function assembleMachine(scope: Scope, syntax: MachineSyntax): MachineScope {
-  const parent = syntax.parent && resolveMachine(scope, syntax.parent).cell.get(syntax.parent.span);
-  const machine = emptyMachine(scope, syntax, parent);
-  for (const name of syntax.drops) attempt(scope, () => drop(machine, name));
+  const bases = resolveBases(scope, syntax);
+  limitInheritance(scope.checker, syntax, bases);
+  const machine = emptyMachine(scope, syntax, bases);
+  const conflicts = conflictsIn(machine);
+  const rivalsOf = rivalsIn(conflicts);
+  for (const name of syntax.drops) attempt(scope, () => drop(machine, name, rivalsOf));
   if (machine.members.length + syntax.members.length > MAX_MEMBERS) {
     fail("too-large", syntax.name.span, `this machine has more than ${MAX_MEMBERS} members`);
   }
   for (const member of machine.members) index(machine, member);
   const addMember = syntax.lowered ? addLowered : add;
-  for (const member of syntax.members) attempt(scope, () => addMember(machine, member));
+  for (const member of syntax.members) attempt(scope, () => addMember(machine, member, rivalsOf));
   for (const column of syntax.columns) attempt(scope, () => addColumn(machine, column));
+  requireResolved(machine, conflicts);
 
-  // A machine shares its base's params, consts and types, so that the two have the same types. Replacing one of them
-  // may change any of the others, so then all are declared anew.
-  const inherited = new Set(machine.members);
-  const shares = parent?.members.every(
-    (member) => !STATICS.includes(member.syntax.kind) || inherited.has(member),
-  );
+  const shared = sharedStatics(machine);
   const entities = machine.members.flatMap((member) => {
-    const { kind, name } = member.syntax;
-    const isStatic = STATICS.includes(kind);
-    if (isStatic && shares && member.declaringMachine !== machine)
-      return parent?.names.entities.get(name.text) ?? [];
+    const entity = shared.get(member.syntax);
+    if (entity) return entity;
+    const isStatic = STATICS.includes(member.syntax.kind);
     const own = memberScope(scope.checker, machine, member);
     return declare(isStatic ? { ...own, within: "static" } : own, member.syntax) ?? [];
   });
@@ -120,12 +81,62 @@ export function assembleMachine(scope: Scope, syntax: MachineSyntax): MachineSco
   return machine;
 }
 
+/**
+ * Refuses a model whose machines inherit too much, before any is checked. In a chain of machines that each add a
+ * member, the members to check grow with the square of the text.
+ */
+function limitInheritance(
+  { report, inherited }: Checker,
+  syntax: MachineSyntax,
+  bases: readonly MachineScope[],
+): void {
+  if (bases.length > MAX_BASES)
+    fail("too-large", syntax.name.span, `this machine has more than ${MAX_BASES} bases`);
+  const offered = bases.reduce((sum, { members }) => sum + members.length, 0);
+  inherited.members += Math.max(0, offered - syntax.drops.length);
+  if (inherited.members <= MAX_INHERITED) return;
+  report.error({
+    code: "too-large",
+    message: `the machines up to this one inherit more than ${MAX_INHERITED.toLocaleString("en-US")} members in all`,
+    span: syntax.name.span,
+    help: "a member counts once for each machine that inherits it, so use fewer or shorter chains of 'extends'",
+  });
+  report.conclude();
+}
+
+/**
+ * The params, consts and types that a machine shares with its bases, so that they have the same types. Replacing one of
+ * them may change any of the others, so a base shares all or none. If the bases that can share lack one, or give it two
+ * meanings, all are declared anew.
+ */
+function sharedStatics(machine: MachineScope): ReadonlyMap<Declaration, Entity> {
+  const staticsOf = ({ members }: MachineScope): Member[] =>
+    members.filter(({ syntax }) => STATICS.includes(syntax.kind));
+  const inherited = new Set(
+    staticsOf(machine).flatMap(({ syntax, declaringMachine }) =>
+      declaringMachine === machine ? [] : syntax,
+    ),
+  );
+  const shared = new Map<Declaration, Entity>();
+  for (const base of machine.bases) {
+    const statics = staticsOf(base);
+    if (!statics.every(({ syntax }) => inherited.has(syntax))) continue;
+    for (const { syntax } of statics) {
+      const entity = base.names.entities.get(syntax.name.text)?.find(({ name }) => name === syntax.name);
+      if (!entity || (shared.get(syntax) ?? entity) !== entity) return new Map();
+      shared.set(syntax, entity);
+    }
+  }
+  return shared.size === inherited.size ? shared : new Map();
+}
+
 /** A machine with the members that it inherits, none of which has a meaning yet. */
-function emptyMachine(scope: Scope, syntax: MachineSyntax, base: MachineScope | undefined): MachineScope {
+function emptyMachine(scope: Scope, syntax: MachineSyntax, bases: readonly MachineScope[]): MachineScope {
   const { checker } = scope;
   const own = syntax.allows.flatMap((name) => attempt(scope, () => caveatCode(name)) ?? []);
-  const stuttering = syntax.stuttering ?? base?.core.stuttering;
-  const head = { ...declared(syntax), allowed: [...(base?.core.allowed ?? []), ...own], stuttering };
+  const allowed = [...new Set([...bases.flatMap(({ core }) => core.allowed ?? []), ...own])];
+  const stuttering = syntax.stuttering ?? bases.find(({ core }) => core.stuttering)?.core.stuttering;
+  const head = { ...declared(syntax), allowed, stuttering };
   const machine: Mutable<MachineScope> = withLateFields<MachineScope>(
     {
       core: withLateFields<Machine>(head, [
@@ -139,14 +150,13 @@ function emptyMachine(scope: Scope, syntax: MachineSyntax, base: MachineScope | 
         "fairness",
       ]),
       file: scope.file,
-      base,
-      ownValues: syntax.ownValues ?? base?.ownValues,
-      members: [...(base?.members ?? [])],
+      bases,
+      depth: Math.max(0, ...bases.map(({ depth }) => depth + 1)),
+      heirs: new Map(),
+      ownValues: [syntax, ...bases].find(({ ownValues }) => ownValues)?.ownValues,
+      ...mergeBases(bases),
       membersByName: new Map(),
-      columns: [...(base?.columns ?? [])],
       names: emptyNames(),
-      dropped: new Map(base?.dropped),
-      droppedMembers: [...(base?.droppedMembers ?? [])],
       rebound: new Map(),
       rules: new Map(),
       interfaces: new Map(),
@@ -176,46 +186,55 @@ function caveatCode({ text, span }: Name): CaveatCode {
   );
 }
 
-export function isProperty({ kind }: Declaration): boolean {
-  return PROPERTIES.includes(kind);
-}
-
-/** All members share one namespace, except that a property may be named after a def or a rule. */
-function clash(a: Declaration, b: Declaration): boolean {
-  return (
-    isProperty(a) === isProperty(b) || ![a.kind, b.kind].some((kind) => kind === "def" || kind === "rule")
-  );
-}
-
 function inheritedNames(machine: MachineScope): string[] {
   return machine.members
     .filter(({ declaringMachine }) => declaringMachine !== machine)
     .map(({ syntax }) => syntax.name.text);
 }
 
-function drop(machine: MachineScope, name: Name): void {
+/** Drops a member or a column, with all that the other bases have in its place. */
+function drop(machine: MachineScope, name: Name, rivalsOf: RivalsOf): void {
   if (dropClauses(machine, name.text)) return;
   const named = machine.members.filter(({ syntax }) => syntax.name.text === name.text);
-  const member = named.find(({ syntax }) => isProperty(syntax)) ?? named[0];
-  const column = machine.columns.findIndex(({ syntax }) => syntax.name.text === name.text);
-  if (!member && column >= 0) return void machine.columns.splice(column, 1);
-  if (!member) {
+  const first = named.find(({ syntax }) => isProperty(syntax)) ?? named.at(0);
+  if (!first) {
+    const columns = columnsCalled(machine, name.text);
+    if (columns.length > 0) return replace(machine.columns, columns, []);
     fail("unknown-name", name.span, `${machine.core.name} inherits no '${name.text}' to drop`, {
       help: didYouMean(name.text, [...inheritedNames(machine), ...clauseNames(machine)]),
+      note: droppedNote(machine, name),
     });
   }
-  machine.members.splice(machine.members.indexOf(member), 1);
-  machine.droppedMembers.push(member);
-  machine.dropped.set(name.text, { span: name.span, by: machine });
+  const members = named.filter(({ syntax }) => rivalsOf(first.syntax).has(syntax));
+  replace(machine.members, members, []);
+  for (const member of members) {
+    const dropped = { member, span: name.span, by: machine };
+    machine.drops.push(dropped);
+    machine.dropped.set(name.text, dropped);
+  }
 }
 
-function index(machine: MachineScope, member: Member, replaced?: Member): void {
+function droppedNote(machine: MachineScope, { text }: Name): Note | undefined {
+  const dropped = machine.dropped.get(text);
+  return dropped && { message: `${dropped.by.core.name} drops it here`, span: dropped.span };
+}
+
+/** Puts `added` in the place of the first of `removed`, or else at the end. */
+function replace<T>(list: T[], removed: readonly T[], added: readonly T[]): void {
+  for (const other of removed.slice(1)) list.splice(list.indexOf(other), 1);
+  list.splice(removed.length > 0 ? list.indexOf(removed[0]) : list.length, 1, ...added);
+}
+
+function enter(machine: MachineScope, member: Member, replaced: readonly Member[] = []): void {
+  replace(machine.members, replaced, [member]);
+  index(machine, member, replaced);
+}
+
+function index(machine: MachineScope, member: Member, replaced: readonly Member[] = []): void {
   const { text } = member.syntax.name;
-  const others = membersCalled(machine, text);
-  machine.membersByName.set(
-    text,
-    replaced ? others.with(others.indexOf(replaced), member) : [...others, member],
-  );
+  const namesakes = [...membersCalled(machine, text)];
+  replace(namesakes, replaced, [member]);
+  machine.membersByName.set(text, namesakes);
 }
 
 function refuseReserved({ text, span }: Name): void {
@@ -226,27 +245,27 @@ function refuseReserved({ text, span }: Name): void {
 /** The members of a lowered protocol have distinct names, except that a claim may have that of any other member. */
 function addLowered(machine: MachineScope, syntax: Declaration): void {
   refuseReserved(syntax.name);
-  const member = { syntax, declaringMachine: machine };
-  machine.members.push(member);
-  index(machine, member);
+  enter(machine, { syntax, declaringMachine: machine, origins: [syntax] });
 }
 
-function add(machine: MachineScope, syntax: Declaration): void {
+function add(machine: MachineScope, syntax: Declaration, rivalsOf: RivalsOf): void {
   const { name } = syntax;
   refuseReserved(name);
   const rivals = membersCalled(machine, name.text).filter((other) => clash(other.syntax, syntax));
   const own = rivals.find(({ declaringMachine }) => declaringMachine === machine);
-  if (own || rivals.length > 1) duplicate(name, (own ?? rivals[0]).syntax.name.span);
+  const replaced = rivals.at(0);
+  // One member replaces several only if they come from different bases.
+  const isAmbiguous = replaced && rivals.some((other) => !rivalsOf(replaced.syntax).has(other.syntax));
+  if (own || isAmbiguous) duplicate(name, (own ?? rivals[0]).syntax.name.span);
 
   // The member is added before `override` is checked, so that its uses cause no further errors.
-  const [replaced] = rivals;
   const member: Member = {
     syntax,
     declaringMachine: machine,
-    contract: contractClausesOf(syntax, machine, replaced),
+    origins: replaced ? [...new Set(rivals.flatMap(({ origins }) => origins))] : [syntax],
+    contract: contractClausesOf(syntax, machine, rivals),
   };
-  machine.members[replaced ? machine.members.indexOf(replaced) : machine.members.length] = member;
-  index(machine, member, replaced);
+  enter(machine, member, rivals);
   if (replaced && !syntax.override) {
     fail("missing-override", name.span, `${machine.core.name} already inherits '${name.text}'`, {
       help: `to replace it, write 'override ${syntax.kind}'`,
@@ -259,16 +278,23 @@ function add(machine: MachineScope, syntax: Declaration): void {
   if (!replaced && syntax.override) {
     fail("nothing-to-override", name.span, `${machine.core.name} inherits no '${name.text}' to override`, {
       help: didYouMean(name.text, inheritedNames(machine)) ?? "remove 'override'",
+      note: droppedNote(machine, name),
     });
   }
+}
+
+function columnsCalled({ columns }: MachineScope, text: string): MachineScope["columns"] {
+  return columns.filter(({ syntax }) => syntax.name.text === text);
 }
 
 /** Columns have a namespace of their own. One takes the place of the inherited column of its name. */
 function addColumn(machine: MachineScope, syntax: MachineSyntax["columns"][number]): void {
   const { columns, core } = machine;
   const { text, span } = syntax.name;
-  const replaced = columns.find((column) => column.syntax.name.text === text);
+  const rivals = columnsCalled(machine, text);
+  const replaced = rivals.at(0);
   if (replaced?.declaringMachine === machine) duplicate(syntax.name, replaced.syntax.name.span);
+  replace(columns, rivals, [{ syntax, declaringMachine: machine }]);
   if (replaced && !syntax.override) {
     fail("missing-override", span, `${core.name} already inherits the column '${text}'`, {
       help: "to replace it, write 'override column'",
@@ -279,5 +305,4 @@ function addColumn(machine: MachineScope, syntax: MachineSyntax["columns"][numbe
       help: "remove 'override'",
     });
   }
-  columns[replaced ? columns.indexOf(replaced) : columns.length] = { syntax, declaringMachine: machine };
 }

@@ -20,7 +20,11 @@ export function noteRebinding(
     // A machine that drops a member and declares another of that name replaces it on purpose.
     const successor = membersCalled(machine, name.text).at(0);
     const isMember = machine.names.entities.has(text) || machine.names.variants.has(text);
-    const isKept = membersCalled(machine, name.text).some(({ syntax }) => syntax.name === name);
+    const meant = membersCalled(declaringMachine, name.text).find(({ syntax }) => syntax.name === name);
+    const isKept = membersCalled(machine, name.text).some(
+      ({ syntax, origins }) =>
+        syntax.name === name || (isMember && origins.some((origin) => meant?.origins.includes(origin))),
+    );
     if (isKept || (isMember && successor?.declaringMachine === drop.by)) continue;
     const now = "name" in meaning ? { kind: kindOf(meaning), span: meaning.name.span } : meaning;
     const isShared = scope.within === "static";
@@ -36,13 +40,10 @@ function kindOf(entity: Entity): string {
 export function rebindingsOf(machine: MachineScope): Rebinding[] {
   if (machine.dropped.size === 0) return [];
   const found = new Map(machine.rebound);
-  for (
-    let derivedMachine = machine;
-    derivedMachine.base && sharesStatics(derivedMachine, derivedMachine.base);
-    derivedMachine = derivedMachine.base
-  )
-    for (const [span, rebinding] of derivedMachine.base.rebound)
-      if (rebinding.isShared) found.set(span, rebinding);
+  const sharing = new Set([machine]);
+  for (const heir of sharing) for (const base of heir.bases) if (sharesStatics(heir, base)) sharing.add(base);
+  for (const { rebound } of sharing)
+    for (const [span, rebinding] of rebound) if (rebinding.isShared) found.set(span, rebinding);
   return [...found.values()]
     .map(({ name, use, dropped, meaning }) => ({ name, use, dropped, meaning }))
     .sort((a, b) => a.use.start - b.use.start);

@@ -88,6 +88,8 @@ export type EntityOf<K extends Entity["kind"]> = Extract<Entity, { kind: K }>;
 export interface MachineEntity {
   readonly name: Name;
   readonly syntax: MachineSyntax;
+  /** The place of its file among the model's files, of which each comes after those that it imports. */
+  readonly fileIndex: number;
   readonly scope: Scope;
   readonly cell: Lazy<MachineScope>;
 }
@@ -96,8 +98,17 @@ export interface Member {
   readonly syntax: Declaration;
   /** The machine in whose text it stands. */
   readonly declaringMachine: MachineScope;
+  /** The declarations that it overrides, directly or not, and that override nothing themselves; or else its own. */
+  readonly origins: readonly Declaration[];
   /** The clauses of a rule or proc, including inherited ones. */
   readonly contract?: readonly ContractClause[];
+}
+
+/** A member that a `drop` has removed. */
+export interface Drop {
+  readonly member: Member;
+  readonly span: Span;
+  readonly by: MachineScope;
 }
 
 interface DeclaredColumn extends Pick<Member, "declaringMachine"> {
@@ -110,18 +121,22 @@ export interface MachineScope {
   /** The machine itself. A view of it through an interface is a copy with other `names`. */
   readonly self: MachineScope;
   readonly file: Names;
-  /** The machine that it extends. */
-  readonly base?: MachineScope;
+  /** The machines that it extends. */
+  readonly bases: readonly MachineScope[];
+  /** The length of the longest chain of `extends` that starts here. */
+  readonly depth: number;
+  /** The answers that `inheritsFrom` has given for this ancestor. */
+  readonly heirs: Map<MachineScope, boolean>;
   /** Its own and those that it inherits, in order. */
   readonly members: Member[];
   /** The same members by their names. A property may have the name of a def or a rule. */
   readonly membersByName: Map<string, readonly Member[]>;
   readonly columns: DeclaredColumn[];
   readonly names: Names;
-  /** Where it or an ancestor dropped each name. */
-  readonly dropped: Map<string, { readonly span: Span; readonly by: MachineScope }>;
-  /** The members that it or an ancestor dropped. */
-  readonly droppedMembers: Member[];
+  /** The last drop of each name, by it or an ancestor. */
+  readonly dropped: Map<string, Drop>;
+  /** All that it or an ancestor dropped. */
+  readonly drops: Drop[];
   /** The names whose meaning a `drop` has changed, by the span of each use. See `noteRebinding`. */
   readonly rebound: Map<Span, Rebinding & { readonly isShared: boolean }>;
   readonly rules: Map<string, RuleCells>;

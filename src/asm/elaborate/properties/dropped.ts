@@ -14,7 +14,9 @@ import { lowerApart } from "../query.js";
 
 /** An invariant is left out if the machine has dropped or changed something that it needs. */
 export function lowerDroppedInvariants(checker: Checker, machine: MachineScope): Condition[] {
-  return machine.droppedMembers.flatMap((member): Condition[] => {
+  // Two bases may drop the same invariant.
+  const members = new Map(machine.drops.map(({ member }) => [member.syntax, member]));
+  return [...members.values()].flatMap((member): Condition[] => {
     const { syntax } = member;
     if (syntax.kind !== "invariant") return [];
     try {

@@ -13,7 +13,7 @@ import { check } from "../expr/expressions.js";
 import { missing } from "../late-fields.js";
 import type { CheckedMembers } from "../members.js";
 import type { CheckedText } from "../mentions.js";
-import { isProperty } from "../names/inheritance.js";
+import { isProperty } from "../names/bases.js";
 import {
   Lazy,
   type MachineScope,

@@ -190,10 +190,18 @@ export function mapBodies(statement: Statement, map: (body: BodySyntax) => BodyS
   }
 }
 
+const mayQueueByMachine = new WeakMap<MachineScope, boolean>();
+
+/** Whether the machine or an ancestor has a `stepwise`. */
+function mayQueue(machine: MachineScope): boolean {
+  const found =
+    mayQueueByMachine.get(machine) ?? (stepwiseIn(machine).length > 0 || machine.bases.some(mayQueue));
+  mayQueueByMachine.set(machine, found);
+  return found;
+}
+
 export function makeStepQueue(checker: Checker, machine: MachineScope): StepQueue | undefined {
-  let queueing: MachineScope | undefined = machine;
-  while (queueing && stepwiseIn(queueing).length === 0) queueing = queueing.base;
-  if (queueing === undefined) return undefined;
+  if (!mayQueue(machine)) return undefined;
   const actionsIn = (declaringMachine: MachineScope): StepwiseAction[] =>
     queuedIn(checker, machine, declaringMachine).flatMap(({ scope, statement }) =>
       declaringMachine === machine || statement.kind === "call"

@@ -43,7 +43,9 @@ function protocolsOf(file: ParsedFile, report: Diagnostics): MachineSyntax[] {
   return protocols.flatMap((syntax) => {
     const { name, doc, params, allows } = syntax;
     const protocol = readProtocol(syntax, functions, report);
-    return protocol ? { name, doc, members: params, drops: [], allows, columns: [], protocol } : [];
+    return protocol
+      ? { name, doc, members: params, bases: [], drops: [], allows, columns: [], protocol }
+      : [];
   });
 }
 
