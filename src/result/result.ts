@@ -217,6 +217,7 @@ export interface PropertyResult {
     | "ctl"
     | "ltl"
     | "noninterference"
+    | "scenario"
     | "builtin";
   readonly verdict: Verdict;
   readonly doc?: string;
@@ -519,6 +520,7 @@ export interface Progress {
   readonly level: number;
   readonly states: number;
   /**
+   * `following` runs a scenario.
    * `tracing` follows a trace back from its last state, and `confirming` replays it on the interpreter. `analysing`
    * decides a property of whole runs, and `caveats` looks for what weakens a pass. `shortening` is the second
    * search for shortest traces that partial order needs. In a proof, `inferring` looks for further invariants, and
@@ -526,6 +528,7 @@ export interface Progress {
    */
   readonly phase?:
     | "loading"
+    | "following"
     | "compiling"
     | "searching"
     | "searching backward"

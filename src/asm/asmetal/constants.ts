@@ -12,7 +12,10 @@ import type { Instance } from "../semantics/instance.js";
 
 /** An instance without constants. It is never cached, since the type of strings grows while a model is lowered. */
 function emptyInstance(): Instance {
-  return instantiate({ constants: [], machines: [], checked: [], expectations: [], warnings: [] }, new Map());
+  return instantiate(
+    { constants: [], machines: [], checked: [], expectations: [], scenarios: [], warnings: [] },
+    new Map(),
+  );
 }
 
 /** Whether the expression spells out a number, a truth value, an element, or a tuple of those. */

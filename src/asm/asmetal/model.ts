@@ -39,6 +39,7 @@ export function lowerModel(modules: readonly Module[], diagnostics: Diagnostics)
     machines,
     checked: machines.slice(0, 1),
     expectations: [],
+    scenarios: [],
     warnings: diagnostics.conclude(),
   };
 }

@@ -3,6 +3,7 @@ import type { DataRefinement } from "./data-refinement.js";
 import type { Clause, Expr, Local, Supply, Type } from "./expr.js";
 import type { LoweredProtocol, ProtocolStep } from "./lowered-protocol.js";
 import type { Fairness, Inclusion, NonInterference, StateFairness, Temporal } from "./properties.js";
+import type { Scenario, ScenarioLine } from "./scenario.js";
 import type { Diagnostic, Span } from "./source.js";
 import type { Block } from "./stmt.js";
 
@@ -16,6 +17,8 @@ export interface Model {
   readonly checked: readonly Machine[];
   /** The main file's `expect` lines. */
   readonly expectations: readonly Expectation[];
+  /** Those of every file. */
+  readonly scenarios: readonly Scenario[];
   readonly warnings: readonly Diagnostic[];
   /**
    * Lowers an expression over the names of the main file and of a machine. It may name symmetric values, which become
@@ -250,6 +253,8 @@ export interface Machine extends Declared {
   readonly allowed?: readonly CaveatCode[];
   /** Lowers an expression about this machine, in the language of its model. See `lowerQuery`. */
   readonly query?: (text: string, locals: readonly Local[]) => Expr;
+  /** Lowers one line of a scenario about this machine. Its mistakes are thrown as a `ModelError`. */
+  readonly scenarioLine?: (text: string) => ScenarioLine;
   /** Lowers the invariants that it or a base drops, if they still have a meaning in it. Nothing claims them. */
   readonly droppedInvariants?: () => readonly Condition[];
   /** Each use of an inherited name whose meaning a `drop` has changed, in the order of the text. */
@@ -298,6 +303,8 @@ export interface Expectation {
   readonly machine: Machine;
   /** The values use only constants. */
   readonly settings: readonly { readonly param: Constant; readonly value: Expr }[];
+  /** The search starts where this scenario ends, and steps count from there. `settings` include its own. */
+  readonly from?: Scenario;
   /** `within N steps`. */
   readonly depth?: number;
   readonly claim:

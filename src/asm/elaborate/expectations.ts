@@ -37,16 +37,7 @@ function lowerExpectation(
   properties: ReadonlyMap<MachineScope, CheckedProperties>,
 ): Expectation[] {
   const machine = resolveMachine(scope, syntax.machine).cell.get(syntax.machine.span);
-  const seen = new Set<Constant>();
-  const settings = syntax.settings.map((setting) => {
-    const param = resolveParam(scope, machine, setting.param);
-    if (seen.has(param)) fail("duplicate-name", setting.param.span, `'${param.name}' is set twice`);
-    seen.add(param);
-    const value = withNamedValues(scope, setting.value.span, (inner) =>
-      check(inner, setting.value, param.type),
-    );
-    return { param, value: restrict(scope, "a constant", value) };
-  });
+  const settings = lowerSettings(scope, machine, syntax.settings);
   const common = { span: syntax.span, machine: machine.core, settings, depth: syntax.depth };
   const { claim } = syntax;
   if (claim.kind === "states") return [{ ...common, claim }];
@@ -64,6 +55,23 @@ function lowerExpectation(
   const isImplements = own?.syntax.kind === "implements";
   const names = isImplements && claim.kind === "holds" ? [text, `${text}.requires`] : [text];
   return names.map((property) => ({ ...common, claim: { ...claim, property } }));
+}
+
+export function lowerSettings(
+  scope: Scope,
+  machine: MachineScope,
+  settings: ExpectSyntax["settings"],
+): Expectation["settings"] {
+  const seen = new Set<Constant>();
+  return settings.map((setting) => {
+    const param = resolveParam(scope, machine, setting.param);
+    if (seen.has(param)) fail("duplicate-name", setting.param.span, `'${param.name}' is set twice`);
+    seen.add(param);
+    const value = withNamedValues(scope, setting.value.span, (inner) =>
+      check(inner, setting.value, param.type),
+    );
+    return { param, value: restrict(scope, "a constant", value) };
+  });
 }
 
 /** A bare name may also be a param of the machine itself, or of the file that declares it. */

@@ -20,6 +20,8 @@ import { withProtocolsLowered } from "./protocol/lower/files.js";
 import { linkProtocol } from "./protocol/lower/link.js";
 import { enableQueries, modelQuery } from "./query.js";
 import { checkEffects } from "./restrictions.js";
+import { enableScenarioLines } from "./scenarios/lines.js";
+import { Scenarios } from "./scenarios/scenarios.js";
 import { Algebras, declaresTermType } from "./security/algebras.js";
 import { requireUptosUsed } from "./security/templates.js";
 import { defineValues, typeDeclarations } from "./typing/signatures.js";
@@ -73,19 +75,21 @@ function checkFiles(checker: Checker, files: readonly ParsedFile[]): Model {
 
   report.conclude();
   for (const machine of declarations.machines) machine.core.columns = lowerColumns(checker, machine, report);
+  const scripted = new Scenarios(checker, files, declarations).lower(expectations);
 
   const warnings = report.conclude();
   for (const machine of declarations.files.flatMap((file) => file.machines)) linkProtocol(machine);
   qualifyDuplicateNames(declarations.basesFirst, main.scope.file);
   for (const machine of declarations.machines) {
     enableQueries(checker, machine);
+    enableScenarioLines(checker, machine);
     machine.core.droppedInvariants = () => lowerDroppedInvariants(checker, machine);
   }
   return {
     constants,
     machines: declarations.machines.map(({ core }) => core),
     checked,
-    expectations,
+    ...scripted,
     warnings,
     query: modelQuery(main.scope, declarations.machines),
   };

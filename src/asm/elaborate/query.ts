@@ -72,7 +72,7 @@ export function lowerApart(outer: Scope, lower: (scope: Scope) => Expr): Expr {
 }
 
 /** The machine's state is already laid out, so the expression cannot add a hidden variable to it. */
-function requireLaidOut({ machine }: Scope, expr: Expr): void {
+export function requireLaidOut({ machine }: Scope, expr: Expr): void {
   if (machine === undefined) return;
   const { name, variables } = machine.core;
   for (const node of nodesIn([expr], true)) {

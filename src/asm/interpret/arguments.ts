@@ -1,5 +1,5 @@
 /** Enumerates the arguments of a rule, and skips early those that its guards refuse. */
-import type { Expr } from "../core/expr.js";
+import type { Expr, Local } from "../core/expr.js";
 import type { Rule } from "../core/model.js";
 import type { Value } from "../core/value.js";
 import { conjunctsOf, localsIn } from "../core/walk.js";
@@ -30,8 +30,16 @@ function guardsOf(rule: Rule): readonly Expr[][] {
   return guards;
 }
 
-/** A rule's tuples of arguments in value order, less some for which its leading `require`s are false. */
-export function argumentsFor(rule: Rule, evaluator: Evaluator, empty: Frame): Iterable<readonly Value[]> {
+/**
+ * A rule's tuples of arguments in value order, less some for which its leading `require`s are false. `valuesFor` may
+ * narrow the values of each parameter.
+ */
+export function argumentsFor(
+  rule: Rule,
+  evaluator: Evaluator,
+  empty: Frame,
+  valuesFor?: (param: Local) => Iterable<Value>,
+): Iterable<readonly Value[]> {
   const types = rule.params.map((param) => evaluator.instance.groundType(param.type));
 
   function* extend(
@@ -45,7 +53,7 @@ export function argumentsFor(rule: Rule, evaluator: Evaluator, empty: Frame): It
     if (passed === false) return;
     // If a guard has an error, every tuple from here on is a failing step. Later guards must not filter those out.
     const later = passed === true ? guards : [];
-    for (const value of valuesOf(types[bound])) {
+    for (const value of valuesFor?.(rule.params[bound]) ?? valuesOf(types[bound])) {
       yield* extend([...args, value], frame.fork().bind(rule.params[bound], value), later);
     }
   }

@@ -67,7 +67,7 @@ export function searchesAlike(saved: Bundle, today: Bundle, store: FileStore): b
 }
 
 /** The fields of a syntax tree that a search does not depend on. */
-const UNSEARCHED = new Set(["doc", "allows", "columns", "expects"]);
+const UNSEARCHED = new Set(["doc", "allows", "columns", "expects", "scenarios"]);
 
 /** A file's syntax tree as JSON, without those fields and without positions. Undefined if it has a syntax error. */
 function searchedSyntax({ name, text }: Source): string | undefined {

@@ -69,6 +69,7 @@ export function lowerSpdl(files: readonly SpdlFile[], report: Diagnostics): Mode
     machines: [machine],
     checks: [],
     expects: [],
+    scenarios: [],
   };
   return checkModel([{ source: main.source, imports: [], syntax }], report);
 }

@@ -1,14 +1,14 @@
 import { type Diagnostics, fail } from "../core/diagnostics.js";
 import type { Figure, StateCount } from "../core/model.js";
 import type { Source, Span } from "../core/source.js";
-import { BRACKETS, Cursor } from "./cursor.js";
+import { Cursor } from "./cursor.js";
 import { tokenise } from "./lexer.js";
 import { parseColumn } from "./parse-column.js";
 import { parseMemberName } from "./parse-contract.js";
 import { parseFunctions } from "./parse-functions.js";
 import { MEMBER_KEYWORDS, parseCode, parseDeclaration, SHARED_KEYWORDS } from "./parse-declarations.js";
-import { parseNested } from "./parse-operators.js";
-import { expectDefinition, parsePath } from "./parse-primary.js";
+import { parsePath } from "./parse-primary.js";
+import { parseScenario, parseSettings } from "./parse-scenario.js";
 import { parseProtocol } from "./parse-protocol.js";
 import { didYouMean } from "../core/suggest.js";
 import {
@@ -20,10 +20,9 @@ import {
   type ImportSyntax,
   type MachineSyntax,
   type Name,
-  type TermSyntax,
 } from "./tree.js";
 
-const FILE_KEYWORDS = [...SHARED_KEYWORDS, "machine", "protocol", "import", "check", "expect"];
+const FILE_KEYWORDS = [...SHARED_KEYWORDS, "machine", "protocol", "import", "check", "expect", "scenario"];
 
 /** The tree of a file. It lacks the parts that have errors, which go to `report`. */
 export function parseFile(source: Source, report: Diagnostics): FileSyntax {
@@ -34,6 +33,7 @@ export function parseFile(source: Source, report: Diagnostics): FileSyntax {
     protocols: [],
     checks: [],
     expects: [],
+    scenarios: [],
   };
   report.attempt(() => {
     const cursor = new Cursor(tokenise(source, report), report);
@@ -63,6 +63,8 @@ function parseItem(cursor: Cursor, file: FileSyntax): void {
     while (cursor.accept(",") && !startsItem(cursor) && cursor.atName());
   } else if (cursor.at("expect")) {
     file.expects.push(parseExpect(cursor));
+  } else if (cursor.at("scenario")) {
+    file.scenarios.push(parseScenario(cursor));
   } else if (
     cursor.atAny([...MEMBER_KEYWORDS, "override", "drop", "allow", "column", "attacker", "stuttering"]) &&
     !cursor.atAny(SHARED_KEYWORDS)
@@ -77,9 +79,9 @@ function parseItem(cursor: Cursor, file: FileSyntax): void {
   }
 }
 
-/** Whether a list has ended with its last comma. `protocol` on its own is the name of a machine. */
+/** Whether a list has ended with its last comma. `protocol` or `scenario` on its own is the name of a machine. */
 function startsItem(cursor: Cursor): boolean {
-  if (cursor.at("protocol") && (!cursor.atName(1) || cursor.atItemEnd(1))) return false;
+  if (cursor.atAny(["protocol", "scenario"]) && (!cursor.atName(1) || cursor.atItemEnd(1))) return false;
   return cursor.atItemEnd() && cursor.atAny(FILE_KEYWORDS);
 }
 
@@ -145,8 +147,8 @@ function parseExpect(cursor: Cursor): ExpectSyntax {
   let machine = parsePath(cursor, "the name of a machine");
   let settings: ExpectSyntax["settings"] = [];
   let property: Name | undefined;
-  if (cursor.accept("(")) {
-    settings = cursor.list(")", () => parseSetting(cursor));
+  if (cursor.at("(")) {
+    settings = parseSettings(cursor);
     if (cursor.accept(".")) property = parseMemberName(cursor, "the name of a property");
   } else if (machine.kind === "member" && !cursor.at("has")) {
     property = machine.name;
@@ -174,12 +176,6 @@ function parseUnder(cursor: Cursor, claim: ExpectSyntax["claim"]): StateCount | 
   }
   if (!cursor.atAny(["symmetry", "reduce"])) cursor.unexpected("'symmetry' or 'reduce'");
   return { ...claim, under: cursor.next().text === "symmetry" ? "symmetry" : "reduce" };
-}
-
-function parseSetting(cursor: Cursor): { param: TermSyntax; value: TermSyntax } {
-  const param = parsePath(cursor, "the name of a param");
-  expectDefinition(cursor);
-  return { param, value: parseNested(cursor, BRACKETS) };
 }
 
 function parseClaim(cursor: Cursor, property: Name | undefined): ExpectSyntax["claim"] {

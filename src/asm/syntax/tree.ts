@@ -7,6 +7,7 @@ import type { Figure, StateCount } from "../core/model.js";
 import type { Protocol } from "../core/protocol.js";
 import type { Source, Span } from "../core/source.js";
 import type { ProtocolSyntax } from "./protocol-tree.js";
+import type { ScenarioSyntax } from "./scenario-tree.js";
 
 export interface Name {
   readonly text: string;
@@ -461,6 +462,8 @@ export interface ExpectSyntax {
   readonly span: Span;
   readonly machine: TermSyntax;
   readonly settings: readonly { readonly param: TermSyntax; readonly value: TermSyntax }[];
+  /** The scenario that the search goes on from. */
+  readonly from?: TermSyntax;
   readonly depth?: number;
   readonly claim:
     StateCount | { readonly kind: "holds" | "violated"; readonly property: Name; readonly steps?: Figure };
@@ -473,6 +476,7 @@ export interface FileSyntax {
   readonly protocols: ProtocolSyntax[];
   readonly checks: TermSyntax[];
   readonly expects: ExpectSyntax[];
+  readonly scenarios: ScenarioSyntax[];
 }
 
 /** A parsed file, with the files that it imports. */

@@ -21,6 +21,8 @@ function phaseOf({ phase, property }: Progress): string | undefined {
       return `checking ${property} on whole runs`;
     case "caveats":
       return "looking for caveats";
+    case "following":
+      return `following the scenario ${property}`;
     case "shortening":
       return "searching again for the shortest traces";
     case "inferring":

@@ -30,6 +30,8 @@ export interface ExpectationResult extends ExpectationStatus {
   /** The line as it was written, on one line. */
   readonly text: string;
   readonly position: Position;
+  /** Set for a scenario, whose `text` is its heading: its name. */
+  readonly scenario?: string;
   readonly machine: string;
   readonly params?: Result["params"];
 }

@@ -40,7 +40,7 @@ export async function testModels(
   const statuses = new Set(files.flatMap(({ expectations }) => expectations.map(({ status }) => status)));
   if (files.some(({ stopped }) => stopped)) statuses.add("inconclusive");
   if (statuses.size === 0 && errors.length === 0) {
-    const what = files.length === 0 ? ".mcheck file" : "'expect' line";
+    const what = files.length === 0 ? ".mcheck file" : "'expect' line or scenario";
     errors.push({
       ...callProblem("no-expectation", `found no ${what} in ${paths.map((path) => `'${path}'`).join(", ")}`),
       help: "a model states what to test in lines such as 'expect Machine.Property holds'",
@@ -87,7 +87,9 @@ async function runTests(
   if (options.save && !options.signal?.aborted) update(store, file, state, options.save);
   return {
     file,
-    expectations: state.entries.map(({ result }) => (options.strict ? strictly(result) : result)),
+    expectations: state.entries
+      .map(({ result }) => (options.strict ? strictly(result) : result))
+      .sort((a, b) => a.position.line - b.position.line),
     warnings: state.warnings,
     errors: state.errors,
   };

@@ -12,7 +12,7 @@ import { jsonOf } from "../../result/value-json.js";
 import { valueFromJson } from "../../trace/saved/values.js";
 
 /** The model under a line's settings. A param that a setting reads has its default value. Throws a `ModelError`. */
-export function instanceOf(model: Model, { settings }: Expectation): Instance {
+export function instanceOf(model: Model, { settings }: Pick<Expectation, "settings">): Instance {
   // Made only if a setting needs it, since the defaults may have no meaning together.
   let defaults: Instance | undefined;
   const base = (): Instance => (defaults ??= instantiate(model, new Map()));

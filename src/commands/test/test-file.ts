@@ -1,5 +1,6 @@
-/** The job that runs the searches for one file's `expect` lines. */
+/** The job that runs the searches for one file's `expect` lines, and its scenarios. */
 import type { Expectation, Machine, Model } from "../../asm/core/model.js";
+import type { Scenario } from "../../asm/core/scenario.js";
 import { ModelError, textOf } from "../../asm/core/source.js";
 import type { JobContext } from "../job.js";
 import { type ReductionFlags, reductionsFor } from "../reductions.js";
@@ -9,6 +10,7 @@ import type { Result, Stop } from "../../result/result.js";
 import { progressOf } from "../../check/progress.js";
 import { claimsTrace } from "./judge.js";
 import { reductionOf } from "./reduced-count.js";
+import { testScenario } from "./scenario.js";
 import { isAnalysed, isClaim, propertyOf, searchFor, splitForReductions } from "./search.js";
 import { instanceOf } from "./settings.js";
 import { advance, type ExpectationState, type FileTestState } from "./file-state.js";
@@ -28,7 +30,7 @@ export function testFile(
   request: TestRequest,
   context: JobContext<FileTestState>,
 ): FileTestState {
-  const text = model.expectations.at(0)?.span.source.text ?? "";
+  const text = (model.expectations.at(0) ?? scenariosOf(model).at(0))?.span.source.text ?? "";
   if (request.state && request.state.text !== text)
     throw new ModelError([
       { code: "file-changed", message: `'${request.model}' changed while it was tested` },
@@ -52,33 +54,12 @@ function search(
   request: TestRequest,
   context: JobContext<FileTestState>,
 ): Stop | undefined {
-  const { exact, strict } = request;
   const indices = state.searches[state.running];
-  const lines = indices.map((i) => model.expectations[i]);
-  const indexOf = new Map(lines.map((line, at) => [line, indices[at]]));
-  const { report, ...progress } = progressOf(context, lines[0].machine.name);
-  report();
+  const scenario = scenariosOf(model)[indices[0] - model.expectations.length] as Scenario | undefined;
   try {
-    return searchFor(
-      lines,
-      {
-        instance: instanceOf(model, lines[0]),
-        engine: context.engine(),
-        exact,
-        strict,
-        reductions: reductionsFor(request),
-      },
-      {
-        ...progress,
-        judged(line, judgement, isFinal) {
-          const index = indexOf.get(line) as number;
-          const entry = state.entries[index];
-          entry.result = { ...entry.result, ...judgement };
-          entry.isFinal = isFinal;
-          context.partial(state, [["entries", index]]);
-        },
-      },
-    );
+    return scenario
+      ? runScenario(model, scenario, state, request, context)
+      : searchLines(model, state, request, context);
   } catch (thrown) {
     refuse(
       state,
@@ -88,6 +69,65 @@ function search(
     context.partial(state, [["errors"], ...indices.map((i) => ["entries", i])]);
     return undefined;
   }
+}
+
+/** The entries of these follow those of the `expect` lines. */
+function scenariosOf({ scenarios }: Model): Scenario[] {
+  return scenarios.filter(({ isOwn }) => isOwn);
+}
+
+function runScenario(
+  model: Model,
+  scenario: Scenario,
+  state: FileTestState,
+  { strict }: TestRequest,
+  context: JobContext<FileTestState>,
+): Stop | undefined {
+  const [index] = state.searches[state.running];
+  const entry = state.entries[index];
+  const instance = instanceOf(model, scenario);
+  entry.result = { ...entry.result, params: paramsOf(instance, [scenario.machine]) };
+  const setup = { instance, engine: context.engine(), strict };
+  const status = testScenario(scenario, setup, progressOf(context, scenario.machine.name));
+  if ("reason" in status) return status;
+  entry.result = { ...entry.result, ...status };
+  entry.isFinal = true;
+  context.partial(state, [["entries", index]]);
+  return undefined;
+}
+
+function searchLines(
+  model: Model,
+  state: FileTestState,
+  request: TestRequest,
+  context: JobContext<FileTestState>,
+): Stop | undefined {
+  const { exact, strict } = request;
+  const indices = state.searches[state.running];
+  const lines = indices.map((i) => model.expectations[i]);
+  const indexOf = new Map(lines.map((line, at) => [line, indices[at]]));
+  const { report, ...progress } = progressOf(context, lines[0].machine.name);
+  report();
+  return searchFor(
+    lines,
+    {
+      instance: instanceOf(model, lines[0]),
+      engine: context.engine(),
+      exact,
+      strict,
+      reductions: reductionsFor(request),
+    },
+    {
+      ...progress,
+      judged(line, judgement, isFinal) {
+        const index = indexOf.get(line) as number;
+        const entry = state.entries[index];
+        entry.result = { ...entry.result, ...judgement };
+        entry.isFinal = isFinal;
+        context.partial(state, [["entries", index]]);
+      },
+    },
+  );
 }
 
 /** The params under a line's settings: as results show them, and as a key. */
@@ -135,7 +175,9 @@ function initialState(model: Model, text: string, flags: ReductionFlags): FileTe
       refuse(state, [entry], thrown);
     }
   });
-  return { ...state, searches: [...searches.values()].flatMap((shared) => divided(model, shared, flags)) };
+  const scripted = scenariosOf(model).map((scenario) => [state.entries.push(scenarioEntry(scenario)) - 1]);
+  const searched = [...searches.values()].flatMap((shared) => divided(model, shared, flags));
+  return { ...state, searches: [...scripted, ...searched] };
 }
 
 /** The searches for lines that would share one without reductions. */
@@ -167,6 +209,20 @@ function entryOf(line: Expectation): ExpectationState {
     },
     property: propertyOf(line)?.name,
     figureAt: (claim.kind === "states" ? claim.states : claim.steps)?.span.start,
+    isFinal: false,
+  };
+}
+
+function scenarioEntry({ heading, name, machine }: Scenario): ExpectationState {
+  return {
+    result: {
+      text: textOf(heading).replace(/\s+/g, " "),
+      position: positionOf(heading),
+      scenario: name,
+      machine: machine.name,
+      status: "inconclusive",
+      message: "it was not run",
+    },
     isFinal: false,
   };
 }

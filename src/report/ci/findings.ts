@@ -89,7 +89,7 @@ function outcomeOf(property: PropertyResult, machine: MachineResult, { maxDepth 
 }
 
 function ofExpectation(expectation: ExpectationResult, group: string): Finding[] {
-  const { status, text, message, position, property, actual, warning, caveats, cuts } = expectation;
+  const { status, text, message, position, property, actual, warning, caveats, cuts, scenario } = expectation;
   // A property that broke is shown where it is declared. Otherwise it is the `expect` line that needs a look.
   const broken = property?.verdict === "violated" && property.kind !== "builtin" && actual === undefined;
   const within = cuts ? `, with steps cut by ${cuts.map(({ name }) => name).join(", ")}` : "";
@@ -97,7 +97,7 @@ function ofExpectation(expectation: ExpectationResult, group: string): Finding[]
     status: status === "updated" ? "passed" : status,
     group,
     name: text,
-    rule: "expectation",
+    rule: scenario === undefined ? "expectation" : "scenario",
     message: status === "failed" ? `${text}, but ${message}` : `${text}: ${status}, ${message}${within}`,
     position: broken ? property.position : position,
     fallback: position,
@@ -108,7 +108,12 @@ function ofExpectation(expectation: ExpectationResult, group: string): Finding[]
   return warning
     ? [
         qualified,
-        { ...finding, status: "warning", rule: "well-defined", message: `${text} passed, but ${warning}` },
+        {
+          ...finding,
+          status: "warning",
+          rule: scenario === undefined ? "well-defined" : "scenario",
+          message: `${text} passed, but ${warning}`,
+        },
       ]
     : [qualified];
 }

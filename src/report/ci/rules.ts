@@ -9,7 +9,9 @@ export interface RuleDescription {
 }
 
 /** What holds when a property of each kind does. */
-const CLAIMS: Readonly<Record<Exclude<PropertyResult["kind"], "builtin">, readonly [string, string]>> = {
+const CLAIMS: Readonly<
+  Record<Exclude<PropertyResult["kind"], "builtin" | "scenario">, readonly [string, string]>
+> = {
   invariant: ["An invariant", "The condition must be true in every reachable state."],
   secret: ["A secret", "The attacker must never be able to derive the value."],
   agreement: ["An agreement", "Each claim must follow a matching event of the partner."],
@@ -39,6 +41,11 @@ const OTHERS: Readonly<Record<string, RuleDescription>> = {
     short: "An 'expect' line is not met",
     full: "An 'expect' line records a known answer, and the search gave another answer or none.",
     help: "Correct the model or the line. 'mcheck test --update' rewrites the numbers of states and steps.",
+  },
+  scenario: {
+    short: "A scenario fails",
+    full: "A scenario scripts runs of a machine. No run fits one of its lines, or one of its claims is false.",
+    help: "The trace shows a run that fits so far, and what stops it. Correct the model or the scenario.",
   },
   behaviour: {
     short: "The behaviour of a machine may have changed",

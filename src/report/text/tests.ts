@@ -29,7 +29,7 @@ export function renderTests({ files, errors }: TestResult, terminal: Terminal): 
   const unread = files.filter(({ stopped }) => stopped).length;
   const worst = errors.length > 0 ? "error" : worstOf(files);
   const total = [
-    `${counted(all.length, "expectation")} in ${counted(shown.length - unread, "file")}: ${tally(all) || "none run"}`,
+    `${countOf(all)} in ${counted(shown.length - unread, "file")}: ${tally(all) || "none run"}`,
     unread > 0 ? `${counted(unread, "file")} not tested` : "",
     errors.length > 0 ? `${counted(errors.length, "error")} above` : "",
   ];
@@ -59,12 +59,25 @@ export function renderTests({ files, errors }: TestResult, terminal: Terminal): 
   );
 }
 
+function countOf(all: readonly ExpectationResult[]): string {
+  const scenarios = all.filter(({ scenario }) => scenario !== undefined).length;
+  const lines = all.length - scenarios;
+  return [
+    ...(lines > 0 || scenarios === 0 ? [counted(lines, "expectation")] : []),
+    ...(scenarios > 0 ? [counted(scenarios, "scenario")] : []),
+  ].join(" and ");
+}
+
 function detailLines(expectation: ExpectationResult, terminal: Terminal): Line[] {
   const { status, text, position, message, warning, property, caveats } = expectation;
   if (status === "passed" && warning === undefined && caveats === undefined) return [];
   const width = terminal.columns;
   const found =
-    status === "failed" ? `but ${message}` : status === "passed" ? message : `${status}: ${message}`;
+    status === "failed" && expectation.scenario === undefined
+      ? `but ${message}`
+      : status === "passed" || status === "failed"
+        ? message
+        : `${status}: ${message}`;
   const body = [line(found), ...(warning ? [line(styled("warn", "warning"), `: ${warning}`)] : [])];
   return paragraphs([
     [

@@ -110,11 +110,20 @@ export function explainBehaviour(
 ): { trace: Trace; failure?: Failure } {
   const states = statesOf(behaviour);
   const { explanation } = confirmState(interpreter, states[states.length - 1], property);
+  return explainRun(interpreter, behaviour, explanation);
+}
+
+/** The trace of a run of the interpreter, with what is wrong at its end. */
+export function explainRun(
+  interpreter: Interpreter,
+  behaviour: Behaviour,
+  explanation: Explanation | undefined,
+): { trace: Trace; failure?: Failure } {
   const types = new TypeTable();
   const attacker = new AttackerHistory(interpreter, behaviour, types);
   const trace = traceOf(interpreter, behaviour, types);
   return explanation
-    ? { trace, failure: failureOf(explanation, undefined, states, types, attacker) }
+    ? { trace, failure: failureOf(explanation, undefined, statesOf(behaviour), types, attacker) }
     : { trace };
 }
 

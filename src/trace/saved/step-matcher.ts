@@ -1,10 +1,10 @@
 /** Finds the steps of today's machine that match one saved step, or says why there is none. */
 import type { Channel, Rule, Variable } from "../../asm/core/model.js";
-import { type Span, textOf } from "../../asm/core/source.js";
+import type { Span } from "../../asm/core/source.js";
 import type { Stmt } from "../../asm/core/stmt.js";
 import { type GroundType, tupleOf } from "../../asm/core/types.js";
 import { Data, type State, type Value } from "../../asm/core/value.js";
-import { boundBy, comparedBy } from "../../asm/core/walk.js";
+import { boundBy } from "../../asm/core/walk.js";
 import { type Loss, transfersOf, withoutMessage } from "../../asm/interpret/channels.js";
 import type { Execution } from "../../asm/interpret/executor.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
@@ -12,9 +12,15 @@ import { valueIn } from "../../asm/interpret/layout.js";
 import type { Outcome, Transfer } from "../../asm/interpret/outcome.js";
 import { show } from "../../asm/interpret/show.js";
 import { didYouMean } from "../../asm/core/suggest.js";
-import { cutOf } from "../../result/kinds.js";
-import { type Explanation, explainCondition } from "../explain/explanation.js";
-import { ClauseEvidence, isInside } from "../explain/evidence.js";
+import {
+  type Blocked,
+  type Blocking,
+  explainBlocked,
+  explainCut,
+  isFurther,
+  type Obstacle,
+} from "../explain/blocked.js";
+import type { Explanation } from "../explain/explanation.js";
 import type { TakenStep } from "../explain/trace.js";
 import type { SavedMessage, SavedStep } from "./format.js";
 import { choiceName, FixedValuesGuide } from "./fixed-values.js";
@@ -29,14 +35,12 @@ export interface MatchedStep {
 
 /** Why a saved step cannot be taken. */
 export interface Departure extends Explanation {
-  readonly by: "require" | "choose" | "receive" | "rule" | "argument" | "bound" | "channel" | "supply";
+  readonly by: Obstacle["by"] | "rule" | "argument";
 }
-
-type Blocking = Stmt & { kind: "require" | "choose" | "receive" };
 
 export class StepMatcher extends FixedValuesGuide {
   private readonly rule?: Rule;
-  private furthest?: { readonly stmt: Blocking; readonly run: Execution; readonly progress: number };
+  private furthest?: Blocked;
   private cut?: Outcome & { kind: "cut" };
   /** Whether the rule had a step. If `outcomes` gave none, its fresh values did not match. */
   private hasStep = false;
@@ -117,10 +121,9 @@ export class StepMatcher extends FixedValuesGuide {
   }
 
   blocked(stmt: Blocking, run: Execution): void {
-    const progress = run.choices.size + run.received.size + run.writes.size + run.sent.size;
-    const { furthest } = this;
-    if (!furthest || (progress - furthest.progress || stmt.span.start - furthest.stmt.span.start) > 0)
-      this.furthest = { stmt, run, progress };
+    const blocked = { stmt, run };
+    if (!this.furthest || isFurther(this.interpreter.evaluator, blocked, this.furthest))
+      this.furthest = blocked;
   }
 
   /** What stopped the attempt that got furthest. Call it only after `outcomes` has given no step. */
@@ -144,15 +147,7 @@ export class StepMatcher extends FixedValuesGuide {
         `${machine.name} has no rule '${step.rule}'${guess ? `; ${guess}` : ""}`,
       );
     }
-    if (cut) {
-      const messages = {
-        bound: `the step breaks the bound ${cut.name}`,
-        channel: `${cut.name} is full`,
-        supply: `no fresh ${cut.name} is left`,
-      };
-      const by = cutOf(cut.cause).kind;
-      return plain(by, cut.cause.span, messages[by]);
-    }
+    if (cut) return explainCut(cut.cause);
     const outOfType = rule.params.find((param) => this.valuesFor(param)[Symbol.iterator]().next().done);
     if (outOfType)
       return plain("argument", rule.span, `the type of '${outOfType.name}' does not hold the trace's value`);
@@ -162,7 +157,7 @@ export class StepMatcher extends FixedValuesGuide {
       return plain("channel", rule.span, "the attacker cannot inject the trace's message here");
     if (rule.disturbs || !furthest)
       return plain("channel", rule.span, "the channel does not hold the trace's message");
-    return this.explain(furthest.stmt, furthest.run);
+    return explainBlocked(this.interpreter.evaluator, furthest, (stmt, run) => this.whyBlocked(stmt, run));
   }
 
   private *candidates(rule: Rule): Iterable<TakenStep> {
@@ -209,32 +204,6 @@ export class StepMatcher extends FixedValuesGuide {
       { saved: saved.message, value: message, groundType },
       ...place.map((value, i) => ({ saved: saved.args[i], value, groundType: argTypes[i] })),
     ];
-  }
-
-  private explain(stmt: Blocking, run: Execution): Departure {
-    const { evaluator } = this.interpreter;
-    const { frame } = run;
-    if (stmt.kind === "require") {
-      // The `with` of a `choose` is a `require` in the core.
-      const by = /^require\b/.test(textOf(stmt.span)) ? "require" : "choose";
-      const explanation = explainCondition(evaluator, { expr: stmt.condition, frame });
-      return {
-        ...explanation,
-        by,
-        span: by === "require" && !isInside(explanation.span, stmt.span) ? stmt.span : explanation.span,
-      };
-    }
-    const evidence = new ClauseEvidence(evaluator);
-    const parts = [...(stmt.kind === "choose" ? [stmt.domain] : stmt.args), ...comparedBy(stmt.pattern)];
-    const facts = new Map(
-      parts.flatMap((expr) => evidence.about({ expr, frame })).map((fact) => [fact.text, fact]),
-    );
-    return {
-      by: stmt.kind,
-      span: stmt.span,
-      message: this.whyBlocked(stmt, run),
-      facts: [...facts.values()],
-    };
   }
 
   private whyBlocked(stmt: Stmt & { kind: "choose" | "receive" }, run: Execution): string {

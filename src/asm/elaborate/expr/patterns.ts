@@ -20,6 +20,7 @@ import type { Stmt } from "../../core/stmt.js";
 import { comparedBy } from "../../core/walk.js";
 import type { Name, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { constructorMeant, namesConstructor } from "../names/constructor-names.js";
+import { numberedValue } from "../names/numbered-values.js";
 import { misplacedField, namesFields } from "../names/field-names.js";
 import { type Meaning, requireArity, resolve, unknownName } from "../names/resolve.js";
 import { attempt, bind, BROKEN, giveUp, isInScope, placeholder, type Scope } from "../names/scope.js";
@@ -365,9 +366,11 @@ class Matcher {
     const isUnknown = (text: string): boolean =>
       !isInScope(scope, text) && !isPredefined(text) && !isVariant(text);
     const awaited = [...namesIn(term)].filter((text) => this.unordered?.names.has(text) && isUnknown(text));
-    const unknown = bareNamesIn(term).find(
-      ({ text }) => isUnknown(text) && !awaited.includes(text) && !namesConstructor(scope, text, 0),
-    );
+    const isNumbered = (name: Name): boolean =>
+      allPartsOf(type).some((part) => numberedValue(scope, name, part) !== undefined);
+    const unknown = bareNamesIn(term)
+      .filter((name) => !scope.namesValues || !isNumbered(name))
+      .find(({ text }) => isUnknown(text) && !awaited.includes(text) && !namesConstructor(scope, text, 0));
     if (unknown) unknownName(scope, unknown, { otherwise: `to bind a new name, write '?${unknown.text}'` });
     if (awaited.length === 0) return this.compared(scope, term, type);
     const part: Pattern = { kind: "any" };

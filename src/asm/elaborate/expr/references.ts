@@ -30,6 +30,10 @@ export function lowerReference(scope: Scope, meaning: Meaning, call: ReferenceSi
       : lowerConstructor(scope, call, constructorMeant(meaning) as Constructor);
   }
   if (meaning.kind === "variant") return lowerVariant(scope, call, meaning.type, meaning.tag);
+  if (meaning.kind === "numbered") {
+    requireArity(call, 0);
+    return { kind: "literal", value: meaning.value, type: meaning.type, span };
+  }
   const { entity, foreign } = meaning;
   switch (entity.kind) {
     case "constant": {

@@ -18,6 +18,7 @@ import type { Name, TermSyntax } from "../../syntax/tree.js";
 import { commonType } from "../typing/unify.js";
 import { contextualConstructor } from "./constructor-names.js";
 import { namesFields, takesArguments } from "./field-names.js";
+import { numberedValue } from "./numbered-values.js";
 import { noteRebinding } from "./rebinding.js";
 import {
   entitiesNamed,
@@ -36,6 +37,8 @@ export type Meaning =
   /** `foreign` marks the state or a def of the abstract machine, as in `Abstract.balance`. */
   | { readonly kind: "entity"; readonly entity: Entity; readonly foreign: boolean }
   | { readonly kind: "variant"; readonly type: DataTypeUse; readonly tag: number }
+  /** A value of a symmetric type, such as `Server2`. */
+  | { readonly kind: "numbered"; readonly type: Type; readonly value: number }
   | { readonly kind: "builtin"; readonly name: string };
 
 /** A name or a path, with the arguments that follow it. */
@@ -237,7 +240,7 @@ export function resolve(scope: Scope, reference: Reference, hint?: Type): Meanin
       head,
       meaning.kind === "builtin" ? { kind: "built-in" } : { kind: "variant", span: unions.at(0)?.name.span },
     );
-  return meaning ?? unknownName(scope, head);
+  return meaning ?? numberedValue(scope, head, hint) ?? unknownName(scope, head);
 }
 
 export function occurrenceOf(event: Variable): DataTypeUse {
