@@ -20,6 +20,7 @@ import {
   type ImportSyntax,
   type MachineSyntax,
   type Name,
+  type TermSyntax,
 } from "./tree.js";
 
 const FILE_KEYWORDS = [...SHARED_KEYWORDS, "machine", "protocol", "import", "check", "expect", "scenario"];
