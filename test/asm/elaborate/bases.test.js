@@ -76,7 +76,8 @@ describe("members", () => {
   });
 
   test("'allow', 'attacker fresh' and 'stuttering' come from any base", () => {
-    const top = "channel net: Hostile<Nonce>; var got = false; rule r { receive ?n on net; got := true }";
+    const top =
+      "channel net: Hostile<Nonce>; var got = false; rule r { receive ?n on net; got := true }; reachable Got: got";
     const statesOf = (branches) =>
       resultOf(`type Nonce = private fresh 1${diamond({ top, ...branches })}`).states;
     expect([{}, ...eitherWay("attacker fresh", "")].map(statesOf)).toEqual([1, 2, 2]);
