@@ -180,11 +180,13 @@ export class Exploration {
     }
     if (this.chain?.lengthensTraces && isRegular(this.end)) this.shortenTraces(engine, listener);
     const depth = this.end === "complete" ? undefined : this.task.depth;
+    // A graph that expands states before they are asked for must not meet a limit that the search was spared.
+    const isRepeated = this.running?.search instanceof Search && interpreter === this.given.interpreter;
     let analysing: (visited: number) => void;
     const seconds = runAnalyses(
       properties,
       { interpreter: this.given.interpreter, depth, searched: this.graphSize },
-      { memory: pool.memory, heap, onWork: (visited) => analysing(visited) },
+      { memory: pool.memory, heap, pool: isRepeated ? pool : undefined, onWork: (visited) => analysing(visited) },
       (property, analyse) =>
         this.verdicts.decideAnalysed(property, this.end as SearchEnd, () => {
           listener.level(true);

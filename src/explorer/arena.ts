@@ -53,7 +53,7 @@ export class Arena {
   /** How many blocks are claimed from one compression to the next. */
   private readonly plainBlocks: number;
   /** The states in a part of a block. */
-  private readonly part: number;
+  readonly part: number;
   private madeCodec: BlockCodec | undefined;
 
   constructor(
@@ -93,6 +93,29 @@ export class Arena {
     if (rowBits === PLAIN) copies.set(words.subarray(start + row * width, start + (row + count) * width));
     else this.codec.decode(start, rowBits, row, count);
     return count;
+  }
+
+  /** Copies the states with the numbers `ids[from]` up to `ids[to]` to `into`, from the word `at` on. It skips -1. Gives how many. */
+  gather(ids: Int32Array, from: number, to: number, into: Int32Array, at: number): number {
+    const { words, copies, width } = this;
+    const { blocks } = this.memory;
+    let out = at;
+    for (let i = from; i < to;) {
+      const id = ids[i++];
+      if (id < 0) continue;
+      const block = Block.Size * Math.floor(id / BLOCK);
+      if (blocks[block + Block.RowBits] === PLAIN) {
+        const start = LINE * blocks[block + Block.Place] + (id % BLOCK) * width;
+        for (let w = 0; w < width; w++) into[out++] = words[start + w];
+        continue;
+      }
+      let run = 1;
+      while (run < this.part && i - 1 + run < to && ids[i - 1 + run] === id + run) run++;
+      const count = this.read(id, id + run);
+      for (let w = 0; w < count * width; w++) into[out++] = copies[w];
+      i += count - 1;
+    }
+    return (out - at) / width;
   }
 
   get isCompressionDue(): boolean {
@@ -141,7 +164,7 @@ export class Arena {
   }
 
   /** Gives the place of so many words. */
-  private allocate(words: number): number {
+  allocate(words: number): number {
     const { memory } = this;
     const lines = Math.ceil(words / LINE);
     for (;;) {

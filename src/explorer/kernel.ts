@@ -11,7 +11,7 @@ const BATCH = PART.states;
 /** The size of each thread's filter of recent states, chosen to stay in a core's own cache. */
 const RECENT_WORDS = 1 << 16;
 
-export type KernelSpec = Pick<SystemSpec, "width" | "discoveries">;
+export type KernelSpec = Pick<SystemSpec, "width" | "discoveries" | "logsSteps">;
 
 export interface KernelLinks {
   readonly arena: Int32Array;
@@ -26,12 +26,16 @@ export interface KernelLinks {
   readonly flush: () => void;
   /** Gives the first state number of a new block, once the last one is full. */
   readonly claim: () => number;
+  /** With `logsSteps`, `insert` calls it with the label of each step in the batch and the number of its target. */
+  readonly onSteps: (labels: Int32Array, ids: Int32Array, count: number) => void;
 }
 
 /** The store's inner loops, for one thread. */
 export interface Kernel {
   /** Adds `next` to the batch. */
   emit(label: number): void;
+  /** How many steps the batch holds. */
+  waiting(): number;
   /** Empties the batch without storing it. Gives the label of its first step to `target`, or -1. */
   find(target: Int32Array): number;
   /** Stores the batch's new states. The index must not grow meanwhile. `isAlone` if no other thread uses it. */
@@ -60,19 +64,20 @@ export interface Kernel {
  * A batch goes through short passes, whose cache misses overlap. Whether a successor is new cannot be predicted, so a
  * pass that weeds some out writes every state, and moves on by one or by none.
  */
-export function createKernel({ width, discoveries }: KernelSpec, links: KernelLinks): Kernel {
+export function createKernel({ width, discoveries, logsSteps }: KernelSpec, links: KernelLinks): Kernel {
   const each = (line: (i: string) => string): string => forEachWord(width, line);
   const copy = (to: string, from: string): string => each((i) => `${to}${i}] = ${from}${i}];`);
   const hash = (words: string): string =>
     `let h = 0x2545f491; ${each((i) => `h = Math.imul(h ^ ${words}${i}], 0x9e3779b1); h ^= h >>> 15;`)}
      h = Math.imul(h, 0x85ebca6b); h ^= h >>> 16;`;
   const crediting = (statement: string): string => (discoveries === undefined ? "" : statement);
+  const logging = (statement: string): string => (logsSteps ? statement : "");
   const locate = `const at = (id >> ${Math.log2(BLOCK)}) * ${Block.Size}, row = id & ${BLOCK - 1};
     const block = blocks[at + ${Block.Place}] * ${LINE}, rowBits = blocks[at + ${Block.RowBits}];`;
   const decoder = decoderCode("arena", "block", "rowBits", width, "row");
   const indexShape =
     "const slots = indexSlots | 0, idBits = 32 - Math.clz32(slots - 1), mask = (1 << idBits) - 1;";
-  const recentSlots = 2 ** Math.max(1, Math.floor(Math.log2(RECENT_WORDS / width)));
+  const recentSlots = logsSteps ? 2 : 2 ** Math.max(1, Math.floor(Math.log2(RECENT_WORDS / width)));
 
   const firstPlace = `const twist = homes[i] & ${LINE - 1}; let place = homes[i] ^ twist;`;
   const nextSlot = `if (++place === slots) place = 0;`;
@@ -111,11 +116,11 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
     }
     clear();
 
-    // Drops a step that changes nothing.
+    // Unless steps are logged, it counts the step, and drops one that changes nothing.
     function emit(label) {
-      counts[label]++;
+      ${logsSteps ? "" : "counts[label]++;"}
       const size = batchSize[0], b = size * ${width} | 0;
-      let d = isStarting[0];
+      let d = ${logsSteps ? 1 : "isStarting[0]"};
       ${each((i) => `d |= (batch[b + ${i}] = next[${i}]) ^ current[${i}];`)}
       labels[size] = label;
       if ((batchSize[0] = size + ${oneUnlessZero("d")} | 0) === ${BATCH}) flush();
@@ -136,6 +141,16 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
         kept = kept + ${oneUnlessZero("d")} | 0;
       }
       return kept;
+    }
+
+    function hashAll(size) {
+      ${asLocals}
+      for (let i = 0; i < size; i++) {
+        const b = i * ${width} | 0;
+        ${hash("batch[b + ")}
+        hashes[i] = h;
+      }
+      return size;
     }
 
     // Finds each state's home slot, and loads its entry.
@@ -203,10 +218,11 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
     }
 
     function insert(slots, isAlone) {
-      const size = dropRecent(batchSize[0]);
+      const size = ${logsSteps ? "hashAll" : "dropRecent"}(batchSize[0]);
       batchSize[0] = 0;
       loadSlots(size, slots);
       add(probe(size, slots), slots, isAlone);
+      ${logging("onSteps(labels, entries, size);")}
     }
 
     function add(size, indexSlots, isAlone) {
@@ -225,11 +241,15 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
             else entry = Atomics.compareExchange(index, slot, 0, own);
             if (entry === 0) {
               self.cursor = id + 1;
+              ${logging("entries[i] = id;")}
               ${crediting(`counts[${discoveries} + labels[i]]++;`)}
               break;
             }
           }
-          if ((entry & ~mask) === tag && difference(b, (entry & mask) - 1) === 0) break;
+          if ((entry & ~mask) === tag && difference(b, (entry & mask) - 1) === 0) {
+            ${logging("entries[i] = (entry & mask) - 1;")}
+            break;
+          }
           ${nextSlot}
         }
       }
@@ -284,6 +304,6 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
       }
     }
 
-    return { emit, insert, find, rehash, expand, inspect, clear, cursor: () => self.cursor };`;
+    return { emit, insert, find, rehash, expand, inspect, clear, waiting: () => batchSize[0], cursor: () => self.cursor };`;
   return generate(constants, code);
 }

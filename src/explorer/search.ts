@@ -2,7 +2,7 @@
 import { arenaBytes } from "./arena.js";
 import { LevelRanges } from "./level-ranges.js";
 import type { ThreadPool } from "./threads/thread-pool.js";
-import { type Hit, type OnHit, SearchWorker, type WorkerReport } from "./threads/search-worker.js";
+import { haltAmong, type Hit, type OnHit, SearchWorker, type WorkerReport } from "./threads/search-worker.js";
 import { BLOCK, chargeTouched, Control } from "./threads/shared-memory.js";
 import { countStates, type Ranges, resetStore } from "./store.js";
 import { Halt, type SystemFactory, type SystemSpec, type TransitionSystem } from "./system.js";
@@ -167,7 +167,7 @@ export class Search implements LevelSearch {
       reports.flatMap((report) => report.hits),
       worker.system.compare,
     );
-    return { size, hits, halt: haltOf(reports) };
+    return { size, hits, halt: haltAmong(reports) };
   }
 
   pathTo(state: Int32Array, depth: number, isKnown?: IsKnown): SearchPath {
@@ -177,7 +177,7 @@ export class Search implements LevelSearch {
         { kind: "precede", chunks: this.chunks(level), target },
         this.tick,
       );
-      const halt = haltOf(reports);
+      const halt = haltAmong(reports);
       if (halt !== undefined) throw halt;
       return reports.flatMap((report) => report.hits);
     };
@@ -221,11 +221,4 @@ export class Search implements LevelSearch {
     }
     return chunks;
   }
-}
-
-/** The cause of a halt: the other threads only report that they were asked to stop. */
-function haltOf(reports: readonly WorkerReport[]): Halt | undefined {
-  const halts = reports.flatMap((report) => report.halt ?? []);
-  const cause = halts.find((halt) => halt.reason !== "asked") ?? halts.at(0);
-  return cause && new Halt(cause.reason, cause.message);
 }

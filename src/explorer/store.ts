@@ -1,11 +1,11 @@
 /** The set of visited states: an arena of their words, and a hash index over it that grows while threads insert. */
 import { Arena, resetArena } from "./arena.js";
 import { firstSlots, grownSlots, isGrowthDue } from "./index-size.js";
-import { createKernel, type Kernel, type KernelSpec } from "./kernel.js";
+import { createKernel, type Kernel, type KernelLinks, type KernelSpec } from "./kernel.js";
 import { BLOCK, chargeTouched, Control, type SharedMemory } from "./threads/shared-memory.js";
 import { StoreLock } from "./threads/store-lock.js";
 import { reservationFull } from "./reservation.js";
-import { Halt, type Host } from "./system.js";
+import { Halt, type Host, pinnedWords } from "./system.js";
 
 /** State numbers as pairs: a first number, and the one after the last. */
 export type Ranges = number[];
@@ -20,9 +20,9 @@ const enum Work {
 /** The slots that a thread clears at a time. */
 const CLEARED_SLOTS = 2 ** 16;
 
-/** Empties the store. */
-export function resetStore(memory: SharedMemory, threads: number): void {
-  const slots = firstSlots(threads);
+/** Empties the store, and leaves its index with at least `least` slots. */
+export function resetStore(memory: SharedMemory, threads: number, least = 0): void {
+  const slots = Math.max(least, firstSlots(threads));
   const index = new Int32Array(memory.index);
   if (slots > index.length) throw reservationFull();
   chargeTouched(memory, Control.IndexTouched, slots);
@@ -36,10 +36,13 @@ export class StateStore {
   readonly kernel: Kernel;
   /** While this is set, it is called for each full batch, and the batch is not stored. */
   interceptBatch: (() => void) | undefined;
-  private readonly arena: Arena;
+  /** See `KernelLinks`. */
+  onSteps: KernelLinks["onSteps"] = () => {};
+  readonly arena: Arena;
   private readonly index: Int32Array;
   private readonly lock: StoreLock<Work>;
   private fresh: Ranges = [];
+  private gathered: Int32Array | undefined;
   private block = -1;
   /** This thread's states from here to the kernel's cursor are not in `fresh` yet. */
   private reported = 0;
@@ -60,6 +63,7 @@ export class StateStore {
       copies: this.arena.copies,
       flush: () => (this.interceptBatch ? this.interceptBatch() : this.flush()),
       claim: () => this.claim(),
+      onSteps: (labels, ids, count) => this.onSteps(labels, ids, count),
     });
   }
 
@@ -84,6 +88,27 @@ export class StateStore {
       const count = this.fetch(from, to);
       this.kernel.expand(count, visit);
       from += count;
+    }
+  }
+
+  /** Like `expand`, for the states with the numbers `ids[from]` up to `ids[to]`. It skips -1. */
+  expandListed(ids: Int32Array, from: number, to: number, visit: () => void): void {
+    const { part, copies } = this.arena;
+    const states = (this.gathered ??= pinnedWords(copies.length));
+    for (let at = from; at < to; at += part) {
+      const count = this.gather(ids, at, Math.min(at + part, to), states, 0);
+      for (let w = 0; w < (count * states.length) / part; w++) copies[w] = states[w];
+      this.kernel.expand(count, visit);
+    }
+  }
+
+  /** See `Arena.gather`. */
+  gather(ids: Int32Array, from: number, to: number, into: Int32Array, at: number): number {
+    this.lock.enter();
+    try {
+      return this.arena.gather(ids, from, to, into, at);
+    } finally {
+      this.lock.leave();
     }
   }
 

@@ -13,6 +13,8 @@ export interface SystemSpec {
   readonly discoveries?: number;
   /** The size of `Host.watched`. */
   readonly checks: number;
+  /** If given, the threads log every step for a graph, and for each state what the counters in this range have counted. */
+  readonly logsSteps?: { readonly counted: readonly [number, number] };
 }
 
 export type SystemFactory = (data: unknown, host: Host) => TransitionSystem;

@@ -1,29 +1,13 @@
 import { join } from "node:path";
-import { MessageChannel, receiveMessageOnPort, Worker } from "node:worker_threads";
 import { afterEach, expect, test } from "vitest";
-import { ThreadPool } from "../../dist/explorer/threads/thread-pool.js";
 import { Search } from "../../dist/explorer/search.js";
 import { check } from "../../dist/index.js";
 import { folderWith } from "../helpers/cli.js";
+import { endWorkers, poolOf } from "../helpers/threads.js";
 import { createSystem } from "./grid.js";
 import * as scatter from "./scatter.js";
 
-const workers = [];
-afterEach(() => Promise.all(workers.splice(0).map((worker) => worker.terminate())));
-
-function poolOf(threads, budget = 2 ** 28) {
-  const spawn = () => {
-    const entry = new URL("../../dist/node/search-thread.js", import.meta.url);
-    const { port1, port2 } = new MessageChannel();
-    workers.push(new Worker(entry, { workerData: port2, transferList: [port2], execArgv: [] }));
-    return {
-      send: (message) => port1.postMessage(message),
-      receive: () => receiveMessageOnPort(port1)?.message,
-    };
-  };
-  const stop = new Int32Array(new SharedArrayBuffer(4));
-  return new ThreadPool({ budget, stop, workers: { count: threads - 1, spawn, spawnAfter: 0 } });
-}
+afterEach(endWorkers);
 
 function searchGrid(pool, size, width) {
   const spec = {

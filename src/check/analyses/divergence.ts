@@ -23,7 +23,8 @@ export function needsGraph({ concreteSteps, mayDiverge }: Refinement): boolean {
 
 export const analyseRefinement: Analysis<Refinement> = (refinement, context) => {
   const { interpreter, depth, budget } = context;
-  const machine = context.graphOf(interpreter);
+  // A diagram may look at single states beyond the depth, which a shared graph would expand with their whole level.
+  const machine = depth === undefined ? context.sharedGraphOf(interpreter) : context.graphOf(interpreter);
   const diagrams = new Diagrams(machine.graph, obligationsOn(machine, refinement), refinement, budget);
   const violation =
     diagrams.firstViolation(depth) ?? (refinement.mayDiverge ? undefined : diagrams.divergence());

@@ -21,7 +21,7 @@ const MAX_ALTERNATIVES = 6;
 export const analyseInclusion: Analysis<Inclusion> = (property, context) => {
   const { interpreter, budget, depth } = context;
   const numbers = ValueMap<Value, number>().asMutable();
-  const concrete = new Observer(context.graphOf(interpreter), property.observation, numbers);
+  const concrete = new Observer(context.sharedGraphOf(interpreter), property.observation, numbers);
   const abstract = new Observer(
     context.graphOf(interpreter.abstractOf(property)),
     property.abstractObservation,

@@ -4,9 +4,12 @@ import type { State } from "../../asm/core/value.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Budget } from "../../explorer/graph/budget.js";
 import type { GraphRun } from "../../explorer/graph/graph.js";
-import { type GraphSizeHint, StateGraph } from "../../explorer/graph/state-graph.js";
-import type { Host } from "../../explorer/system.js";
+import { LocalGraph } from "../../explorer/graph/local-graph.js";
+import { SharedGraph } from "../../explorer/graph/shared-graph.js";
+import type { GraphSizeHint, StateGraph } from "../../explorer/graph/state-graph.js";
+import type { Host, SystemFactory } from "../../explorer/system.js";
 import { charge, throwIfStopped, type SharedMemory, refund } from "../../explorer/threads/shared-memory.js";
+import type { ThreadPool } from "../../explorer/threads/thread-pool.js";
 import { type Probe, probeOf } from "../../refinement/probe.js";
 import type { MachineResult } from "../../result/result.js";
 import type { StatePath } from "../../trace/explain/confirm.js";
@@ -21,11 +24,18 @@ export interface GraphHeap {
   readonly charge: (bytes: number) => void;
 }
 
-interface GraphOptions {
-  readonly expected?: GraphSizeHint;
-  /** Makes the `emit` that the system calls in place of the graph's own, such as to give a step another label. */
-  readonly emitFor?: (host: Host, plan: SearchPlan) => Host["emit"];
-}
+type GraphOptions = { readonly expected?: GraphSizeHint } & (
+  | {
+      /** The threads that explore the graph, and whose store it takes over. */
+      readonly pool?: ThreadPool;
+      readonly emitFor?: undefined;
+    }
+  | {
+      readonly pool?: undefined;
+      /** Makes the `emit` that the system calls in place of the graph's own, such as to give a step another label. */
+      readonly emitFor: (host: Host, plan: SearchPlan) => Host["emit"];
+    }
+);
 
 /** The machine that is analysed, and what its search has shown. */
 export interface AnalysisInput {
@@ -43,12 +53,19 @@ export interface GraphTools {
   readonly heap: GraphHeap;
   /** A new graph of any machine, without symmetry. */
   graphOf(interpreter: Interpreter, expected?: GraphSizeHint): MachineGraph;
+  /**
+   * The same, explored breadth first by all threads: a state gets its steps along with others that are no further from
+   * a start. It is for a machine with about the states of the search. Only the latest such graph can expand states.
+   */
+  sharedGraphOf(interpreter: Interpreter, expected?: GraphSizeHint): MachineGraph;
 }
 
 /** The memory budget and stop word of a check, and its heap. */
 export interface CheckMemory {
   readonly memory: SharedMemory;
   readonly heap: HeapMemory;
+  /** The threads of the search, if it has ended and their store is free. */
+  readonly pool?: ThreadPool;
   /** Called often, with the number of states that were visited since the last call. */
   readonly onWork?: (visited: number) => void;
 }
@@ -62,16 +79,16 @@ export class MachineGraph {
     readonly interpreter: Interpreter,
     readonly heap: GraphHeap,
     budget: Budget,
-    { expected, emitFor }: GraphOptions = {},
+    { expected, pool, emitFor }: GraphOptions = {},
   ) {
     this.plan = planSearch(interpreter, [], heap.memory, heap.charge);
-    this.graph = new StateGraph(
-      this.plan.spec,
-      (data, host) =>
-        createSystem(data, { ...host, charge: heap.charge, emit: emitFor?.(host, this.plan) ?? host.emit }),
-      budget,
-      expected,
-    );
+    const { spec, cuts } = this.plan;
+    const firstCut = interpreter.machine.rules.length + 1;
+    const factory: SystemFactory = (data, host) =>
+      createSystem(data, { ...host, charge: heap.charge, emit: emitFor?.(host, this.plan) ?? host.emit });
+    this.graph = pool
+      ? new SharedGraph(pool, spec, factory, budget, { expected, counted: [firstCut, firstCut + cuts.length] })
+      : new LocalGraph(spec, factory, budget, expected);
   }
 
   state(state: number): State {
@@ -113,7 +130,7 @@ export class MachineGraph {
 }
 
 /** Runs `work` within the engine's memory budget, and until it is asked to stop. */
-export function withGraphs<T>({ memory, heap, onWork }: CheckMemory, work: (tools: GraphTools) => T): T {
+export function withGraphs<T>({ memory, heap, pool, onWork }: CheckMemory, work: (tools: GraphTools) => T): T {
   let kiB = 0;
   const budget: Budget = {
     charge(bytes) {
@@ -132,6 +149,7 @@ export function withGraphs<T>({ memory, heap, onWork }: CheckMemory, work: (tool
       budget,
       heap: store,
       graphOf: (interpreter, expected) => new MachineGraph(interpreter, store, budget, { expected }),
+      sharedGraphOf: (interpreter, expected) => new MachineGraph(interpreter, store, budget, { expected, pool }),
     });
   } finally {
     refund(memory, kiB * 1024);

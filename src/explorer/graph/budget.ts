@@ -20,8 +20,15 @@ export class Words {
   constructor(private readonly budget: Budget) {}
 
   push(word: number): void {
-    if (this.length === this.items.length) this.grow();
+    if (this.length === this.items.length) this.grow(this.length + 1);
     this.items[this.length++] = word;
+  }
+
+  /** Adds so many entries, which the caller is to fill. */
+  extend(entries: number): void {
+    const length = this.length + entries;
+    if (length > this.items.length) this.grow(length);
+    this.length = length;
   }
 
   /** Makes room for this many entries in all. */
@@ -34,9 +41,9 @@ export class Words {
     this.items = roomier;
   }
 
-  private grow(): void {
-    if (this.length === MAX_ENTRIES)
+  private grow(length: number): void {
+    if (length > MAX_ENTRIES)
       throw new Halt("limit", "the graph of states has more than 2^31 entries");
-    this.reserve(2 * this.length);
+    this.reserve(Math.max(length, 2 * this.items.length));
   }
 }

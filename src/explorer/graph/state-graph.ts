@@ -1,6 +1,4 @@
-import { hashOf } from "../hash.js";
-import { createHost } from "../host.js";
-import type { SystemFactory, SystemSpec, TransitionSystem } from "../system.js";
+import { pinnedWords, type SystemSpec } from "../system.js";
 import { Words, type Budget } from "./budget.js";
 import { type GraphRun, type Graph, SearchTree } from "./graph.js";
 
@@ -10,28 +8,24 @@ export interface GraphSizeHint {
   readonly steps: number;
 }
 
-/** The hooks that `expandTo` calls for each state. */
+/** The hooks that `expandTo` calls. Each is called on the graph's own thread, for the states in their order. */
 export interface Expansion {
-  /** False leaves the state without steps. */
+  /** False leaves the state without steps. It may be asked before earlier states have been expanded. */
   readonly admits?: (state: number) => boolean;
-  /** Called once the system has made the steps of the state. */
+  /** Called once `counts` has what the system counted for the steps of the state. */
   readonly expanded?: (state: number) => void;
   /** For a state that the system gives no steps: the label of a step to itself, if it is to have one. */
   readonly stay?: (state: number) => number | undefined;
 }
 
-/** Successors that are looked up together. */
-const BATCH = 256;
-
 /**
- * A transition system's states and steps, for questions about whole runs. It is explored on demand, on one thread.
- * States are numbered as they are met, so the same questions give the same numbers on every run.
+ * A transition system's states and steps, for questions about whole runs. It is explored on demand, and its states are
+ * numbered as they are met. The system must have no checks but those for errors in steps.
  */
-export class StateGraph implements Graph {
-  readonly system: TransitionSystem;
+export abstract class StateGraph implements Graph {
   /** `load` puts a state here. */
   readonly current: Int32Array;
-  readonly starts: number;
+  abstract readonly starts: number;
   /** By step: where it leads, and its label. A step that changes nothing is among them. */
   readonly targets: Words;
   readonly labels: Words;
@@ -40,46 +34,24 @@ export class StateGraph implements Graph {
   /** The system's own counters. Steps are not counted. */
   readonly counts: Float64Array;
   size = 0;
-  private readonly width: number;
-  private readonly states: Words;
+  protected readonly width: number;
+  protected readonly states: Words;
   /** For each state, its first step and the one after its last; -1 until it is expanded. */
-  private readonly spans: Words;
-  /**
-   * The hash index. An empty entry is 0. Any other holds a state's number plus 1 in its low bits, as many as choose
-   * a slot, and the rest of the state's hash above them.
-   */
-  private index = new Int32Array(4 * BATCH);
-  /** The states that wait for their numbers. */
-  private readonly batch: Int32Array;
-  private readonly hashes = new Int32Array(BATCH);
-  private readonly entries = new Int32Array(BATCH);
-  private readonly differences = new Int32Array(BATCH);
-  private waiting = 0;
-  private expanding = -1;
+  protected readonly spans: Words;
 
-  /** The system must have no checks but those for errors in steps. */
   constructor(
-    spec: SystemSpec,
-    factory: SystemFactory,
-    private readonly budget: Budget,
-    expected?: GraphSizeHint,
+    { width, counters }: SystemSpec,
+    protected readonly budget: Budget,
+    { states, steps }: GraphSizeHint = { states: 0, steps: 0 },
   ) {
-    this.width = spec.width;
-
+    this.width = width;
+    this.current = pinnedWords(width);
+    this.counts = new Float64Array(counters);
     [this.targets, this.labels, this.states, this.spans] = [0, 1, 2, 3].map(() => new Words(budget));
-    this.batch = new Int32Array(BATCH * spec.width);
-    if (expected) this.reserve(expected);
-    const host = createHost(spec, {
-      charge: budget.charge,
-      flag: (_check, label) => this.fail(label),
-      emit: (label) => this.add(host.next, label),
-    });
-    this.current = host.current;
-    this.counts = host.counts;
-    this.system = factory(spec.data, host);
-    this.system.start();
-    this.numberWaiting();
-    this.starts = this.size;
+    this.states.reserve(states * width);
+    this.spans.reserve(2 * states);
+    this.targets.reserve(steps);
+    this.labels.reserve(steps);
   }
 
   load(state: number): void {
@@ -94,10 +66,7 @@ export class StateGraph implements Graph {
 
   /** Expanding a state may also replace `labels.items`. */
   firstStep(state: number): number {
-    if (!this.isExpanded(state)) {
-      this.expand(state);
-      this.numberWaiting();
-    }
+    if (!this.isExpanded(state)) this.expandState(state);
     return this.spans.items[2 * state];
   }
 
@@ -109,27 +78,14 @@ export class StateGraph implements Graph {
    * Expands, breadth first, every state that is fewer than `depth` steps from a start. Call it before anything else
    * expands a state. Gives their number: they are the first ones, and all of them if it is `size`.
    */
-  expandTo(depth = Infinity, { admits, expanded, stay }: Expansion = {}): number {
-    let state = 0;
-    for (let level = 0; level < depth && state < this.size; level++) {
-      for (const end = this.size; state < end; state++) {
-        if ((state & 1023) === 0) this.budget.poll(1024);
-        const first = this.labels.length;
-        if (admits && !admits(state)) {
-          this.spans.items.fill(first, 2 * state, 2 * state + 2);
-          continue;
-        }
-        this.expand(state);
-        expanded?.(state);
-        const label = this.labels.length === first ? stay?.(state) : undefined;
-        if (label === undefined) continue;
-        this.load(state);
-        this.add(this.current, label);
-        this.spans.items[2 * state + 1]++;
-      }
-      this.numberWaiting();
+  expandTo(depth = Infinity, hooks: Expansion = {}): number {
+    let expanded = 0;
+    for (let level = 0; level < depth && expanded < this.size; level++) {
+      const end = this.size;
+      this.expandLevel(expanded, end, hooks);
+      expanded = end;
     }
-    return state;
+    return expanded;
   }
 
   /**
@@ -153,107 +109,15 @@ export class StateGraph implements Graph {
     throw new Error("internal error: no run leads to a state of the graph");
   }
 
-  private reserve({ states, steps }: GraphSizeHint): void {
-    this.states.reserve(states * this.width);
-    this.spans.reserve(2 * states);
-    this.targets.reserve(steps);
-    this.labels.reserve(steps);
-    const slots = 2 ** Math.min(Math.ceil(Math.log2(2 * states)), 30);
-    if (slots > this.index.length) this.growIndex(slots);
-  }
+  /** Gives the state its steps. Other states may get theirs too. */
+  protected abstract expandState(state: number): void;
 
-  /** Leaves the last steps without their targets until `settle` is called. */
-  private expand(state: number): void {
-    const first = this.labels.length;
-    this.load(state);
-    this.expanding = state;
-    this.system.expand();
-    this.spans.items[2 * state] = first;
-    this.spans.items[2 * state + 1] = this.labels.length;
-  }
+  /** Gives these states their steps, in their order. They are the first that have none. */
+  protected abstract expandLevel(from: number, to: number, hooks: Expansion): void;
 
-  private fail(label: number | undefined): void {
-    if (this.expanding < 0) return;
-    const labels = this.failing.get(this.expanding) ?? [];
+  protected fail(state: number, label: number | undefined): void {
+    const labels = this.failing.get(state) ?? [];
     if (label !== undefined && !labels.includes(label)) labels.push(label);
-    this.failing.set(this.expanding, labels);
-  }
-
-  /** Adds a step, or a start state if none has been expanded. */
-  private add(words: Int32Array, label: number): void {
-    const { width, batch } = this;
-    const at = this.waiting * width;
-    for (let i = 0; i < width; i++) batch[at + i] = words[i];
-    if (this.expanding >= 0) this.labels.push(label);
-    if (++this.waiting === BATCH) this.numberWaiting();
-  }
-
-  /**
-   * Numbers the waiting states in their order. Short passes, whose cache misses overlap, guess each one's number from
-   * its hash and compare the whole states; a wrong guess gets a full search.
-   */
-  private numberWaiting(): void {
-    const { width, batch, hashes, entries, differences, waiting, targets } = this;
-    const isStep = this.expanding >= 0;
-    if (2 * this.size > this.index.length) this.growIndex(2 * this.index.length);
-    const { index } = this;
-    const { items } = this.states;
-    const mask = index.length - 1;
-    for (let i = 0; i < waiting; i++) hashes[i] = hashOf(batch, i * width, width);
-    for (let i = 0; i < waiting; i++) entries[i] = index[hashes[i] & mask];
-    for (let i = 0; i < waiting; i++) {
-      const hash = hashes[i];
-      let entry = entries[i];
-      for (let slot = hash & mask; entry !== 0 && ((entry ^ hash) & ~mask) !== 0;)
-        entry = index[++slot & mask];
-      entries[i] = (entry & mask) - 1;
-    }
-    for (let i = 0; i < waiting; i++) {
-      const guess = entries[i];
-      let difference = guess >> 31;
-      const at = (guess & ~difference) * width;
-      for (let w = 0; w < width; w++) difference |= items[at + w] ^ batch[i * width + w];
-      differences[i] = difference;
-    }
-    for (let i = 0; i < waiting; i++) {
-      const state = differences[i] === 0 ? entries[i] : this.numberOf(i * width, hashes[i]);
-      if (isStep) targets.push(state);
-    }
-    this.waiting = 0;
-    this.budget.poll();
-  }
-
-  /** The number of the state at this place in the batch. */
-  private numberOf(from: number, hash: number): number {
-    const { width, index, batch } = this;
-    const { items } = this.states;
-    const mask = index.length - 1;
-    let slot = hash & mask;
-    for (let entry; (entry = index[slot]) !== 0; slot = (slot + 1) & mask) {
-      if (((entry ^ hash) & ~mask) !== 0) continue;
-      const state = (entry & mask) - 1;
-      let i = 0;
-      while (i < width && items[state * width + i] === batch[from + i]) i++;
-      if (i === width) return state;
-    }
-    for (let i = 0; i < width; i++) this.states.push(batch[from + i]);
-    this.spans.push(-1);
-    this.spans.push(-1);
-    index[slot] = (hash & ~mask) | ++this.size;
-    return this.size - 1;
-  }
-
-  private growIndex(slots: number): void {
-    const { width, size } = this;
-    const { items } = this.states;
-    const mask = slots - 1;
-    this.budget.charge(4 * (slots - this.index.length));
-    const index = (this.index = new Int32Array(slots));
-    for (let state = 0; state < size; state++) {
-      const hash = hashOf(items, state * width, width);
-      let slot = hash & mask;
-      while (index[slot] !== 0) slot = (slot + 1) & mask;
-      index[slot] = (hash & ~mask) | (state + 1);
-    }
+    this.failing.set(state, labels);
   }
 }

@@ -2,6 +2,7 @@ import { createHost } from "../host.js";
 import { RecentInputChoices } from "../input-choices.js";
 import { noMemoryToSpare } from "../reservation.js";
 import { charge, Control, type SharedMemory } from "./shared-memory.js";
+import { type LoggedSteps, StepLog } from "./step-log.js";
 import { appendRange, type Ranges, StateStore } from "../store.js";
 import {
   Halt,
@@ -12,10 +13,14 @@ import {
   type TransitionSystem,
 } from "../system.js";
 
-/** Work on stored states, which threads share chunk by chunk: to expand them, or to find the least that precedes a target. */
+/**
+ * Work on stored states, which threads share chunk by chunk: to expand them, to find the least that precedes a target,
+ * or to list their steps. The chunks of a `list` task are ranges of `ids`, in which -1 stands for no state.
+ */
 export type WorkerTask = { readonly chunks: Ranges } & (
   | { readonly kind: "expand"; readonly watched: Uint8Array }
   | { readonly kind: "precede"; readonly target: Int32Array }
+  | { readonly kind: "list"; readonly ids: Int32Array }
 );
 
 /** The least state, by content, in which a check fired. */
@@ -37,6 +42,8 @@ export interface WorkerReport {
   readonly counts: Float64Array;
   /** Milliseconds spent on making and inspecting states. */
   readonly busy: number;
+  /** What a `list` task has found. */
+  readonly log?: LoggedSteps;
   readonly halt?: { readonly reason: Halt["reason"]; readonly message: string };
 }
 
@@ -52,6 +59,7 @@ export class SearchWorker {
   /** Hears the first hit of each check since the last report, in the middle of a step. */
   onHit: OnHit | undefined;
   private readonly host: Host;
+  private readonly log: StepLog | undefined;
   private readonly hits = new Map<number, Hit>();
   private readonly inputChoices = new RecentInputChoices();
   private fresh: Ranges = [];
@@ -74,17 +82,21 @@ export class SearchWorker {
     };
     const watched = new Uint8Array(new ArrayBuffer(spec.checks));
     this.store = new StateStore(memory, spec, arrays);
-    this.host = createHost(spec, {
-      ...arrays,
-      watched,
-      emit: this.store.kernel.emit,
+    const log = (this.log = spec.logsSteps && new StepLog(this.store.arena, arrays.counts, spec.logsSteps.counted));
+    const searching: Partial<Host> = {
       flag: (check) => {
         if (watched[check] === 0) return;
         this.inputChoices.forgetLast();
         this.record(check);
       },
       inputChoices: this.inputChoices,
+    };
+    this.host = createHost(spec, {
+      ...arrays,
+      watched,
+      emit: this.store.kernel.emit,
       charge: (bytes) => charge(charged, bytes),
+      ...(log ? { flag: (_check, label) => log.addFailure(label) } : searching),
     });
     this.system = factory(spec.data, this.host);
   }
@@ -101,6 +113,16 @@ export class SearchWorker {
     return this.report();
   }
 
+  /** For a spec that logs steps: stores the start states, and calls `visit` with the ids of each batch of them. */
+  listStarts(visit: (ids: Int32Array, count: number) => void): WorkerReport {
+    this.store.onSteps = (_labels, ids, count) => visit(ids, count);
+    this.attempt(() => {
+      this.system.start();
+      this.store.flush();
+    });
+    return this.report();
+  }
+
   /** Takes chunks until none is left, calling `between` after each. */
   work(task: WorkerTask, between?: () => void): WorkerReport {
     const { control } = this;
@@ -109,6 +131,7 @@ export class SearchWorker {
       if (at >= task.chunks.length) break;
       const source: StateSource = (visit) => this.store.expand(task.chunks[at], task.chunks[at + 1], visit);
       if (task.kind === "precede") this.precedeFrom(source, task.target);
+      else if (task.kind === "list") this.list(task.ids, at / 2, task.chunks[at], task.chunks[at + 1]);
       else this.expandFrom(source, task.watched);
       between?.();
     }
@@ -165,6 +188,21 @@ export class SearchWorker {
     this.busy += performance.now() - began;
   }
 
+  private list(ids: Int32Array, chunk: number, from: number, to: number): void {
+    const { store, system } = this;
+    const log = this.log as StepLog;
+    store.onSteps = (labels, targets, count) => log.addSteps(labels, targets, count);
+    log.beginChunk(chunk);
+    this.attempt(() => {
+      store.expandListed(ids, from, to, () => {
+        system.expand();
+        log.endState(store.kernel.waiting());
+      });
+      store.flush();
+    });
+    store.takeFresh();
+  }
+
   private precede(source: StateSource, target: Int32Array): void {
     const { current } = this.host;
     const { kernel } = this.store;
@@ -219,6 +257,7 @@ export class SearchWorker {
       hits: [...this.hits.values()],
       counts: this.host.counts.slice(),
       busy: this.busy,
+      log: this.log?.take(),
       halt: this.halt,
     };
     this.busy = 0;
@@ -228,6 +267,13 @@ export class SearchWorker {
     this.halt = undefined;
     return report;
   }
+}
+
+/** The cause of a halt: the other threads only report that they were asked to stop. */
+export function haltAmong(reports: readonly WorkerReport[]): Halt | undefined {
+  const halts = reports.flatMap((report) => report.halt ?? []);
+  const cause = halts.find((halt) => halt.reason !== "asked") ?? halts.at(0);
+  return cause && new Halt(cause.reason, cause.message);
 }
 
 export function asHalt(thrown: unknown): Halt {

@@ -35,6 +35,9 @@ export interface ThreadPoolOptions {
 /** A task shorter than this, in milliseconds, is over before a worker could wake. */
 const SHARE_AFTER = 0.3;
 
+/** Threads repay their start sooner in a search that is known to be long, so the time of the one before counts this often. */
+const REPEAT_WEIGHT = 4;
+
 /** How often the owner looks for hits while it waits for the last chunks. */
 const LISTEN_MS = 100;
 
@@ -56,11 +59,17 @@ export class ThreadPool {
     this.workers = this.size > 1 ? workers : undefined;
   }
 
-  begin(spec: SystemSpec): void {
+  /** `isRepeat` says that the search goes over the states of the one before, and so will take at least as long. */
+  begin(spec: SystemSpec, isRepeat = false): void {
     this.spec = spec;
-    this.searched = 0;
+    this.searched = isRepeat ? REPEAT_WEIGHT * this.searched : 0;
     for (const channel of this.channels) channel.send({ spec });
     if (this.workers?.spawnAfter === 0) this.spawn(this.workers);
+  }
+
+  /** Whether this is the spec that the pool began last. */
+  isAt(spec: SystemSpec): boolean {
+    return this.spec === spec;
   }
 
   /** Runs a task to its end, on this thread's `own` worker and on the others. Calls `between` after each of its chunks. */

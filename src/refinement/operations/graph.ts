@@ -2,7 +2,8 @@ import type { Rule } from "../../asm/core/model.js";
 import type { State } from "../../asm/core/value.js";
 import type { Budget } from "../../explorer/graph/budget.js";
 import type { GraphRun } from "../../explorer/graph/graph.js";
-import { type GraphSizeHint, StateGraph } from "../../explorer/graph/state-graph.js";
+import { LocalGraph } from "../../explorer/graph/local-graph.js";
+import type { GraphSizeHint, StateGraph } from "../../explorer/graph/state-graph.js";
 import type { SystemFactory } from "../../explorer/system.js";
 import type { Successors } from "./order.js";
 import type { Label, LabelVisitor, OperationSystem } from "./system.js";
@@ -43,7 +44,7 @@ export class OperationGraph {
       };
     };
     const spec = { module: import.meta.url, data: undefined, width, counters: 0, checks: 0 };
-    this.graph = new StateGraph(spec, factory, budget, expected);
+    this.graph = new LocalGraph(spec, factory, budget, expected);
   }
 
   labelOf(step: number): Label {

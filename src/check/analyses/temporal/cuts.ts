@@ -28,7 +28,7 @@ export class CutGraph {
   private hasBoundError = false;
 
   constructor(
-    { interpreter, budget, graphOf }: AnalysisInput & GraphTools,
+    { interpreter, budget, sharedGraphOf }: AnalysisInput & GraphTools,
     machine: Machine,
     {
       depth,
@@ -38,7 +38,7 @@ export class CutGraph {
   ) {
     const bounds = machine.bounds.filter(({ assumed }) => !assumed);
     const unbounded = { ...machine, bounds: machine.bounds.filter(({ assumed }) => assumed) };
-    this.machine = graphOf(new Interpreter(interpreter.instance, unbounded), expected);
+    this.machine = sharedGraphOf(new Interpreter(interpreter.instance, unbounded), expected);
     this.bounds = bounds.map(cutOf);
     this.broken = new Words(budget);
     const probes = bounds.map(({ condition }) => this.machine.probe(condition));
