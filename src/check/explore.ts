@@ -186,7 +186,12 @@ export class Exploration {
     const seconds = runAnalyses(
       properties,
       { interpreter: this.given.interpreter, depth, searched: this.graphSize },
-      { memory: pool.memory, heap, pool: isRepeated ? pool : undefined, onWork: (visited) => analysing(visited) },
+      {
+        memory: pool.memory,
+        heap,
+        pool: isRepeated ? pool : undefined,
+        onWork: (visited) => analysing(visited),
+      },
       (property, analyse) =>
         this.verdicts.decideAnalysed(property, this.end as SearchEnd, () => {
           listener.level(true);

@@ -62,7 +62,7 @@ export function automatonOfNegation(formula: Formula, structure: Structure, budg
   return {
     size: states.length,
     letters,
-    first: first.items,
+    first: first.items.subarray(0, first.length),
     targets: targets.items,
     postponed: postponed.items,
     fulfilled: numbers.get(0n),

@@ -2,6 +2,7 @@ import { Words, type Budget } from "../explorer/graph/budget.js";
 import { Halt } from "../explorer/system.js";
 import type { Automaton } from "./automaton.js";
 import type { FairnessMasks } from "./fairness.js";
+import { leadInOf } from "./lead-in.js";
 import { newWords, POLL_MASK, type Structure } from "./structure.js";
 
 const MAX_NODES = 2 ** 31 - 1;
@@ -21,7 +22,7 @@ export function nodeCount(structure: Structure, automaton: Automaton): number {
  * automaton's state `q` is `state * automaton.size + q`. Edges are not stored.
  */
 export class Product {
-  /** For each node, the number of its strongly connected component, which is negated if the component is fair. */
+  /** For each node, the number of its strongly connected component, which is negated if the component is fair. It is 0 in the lead-in. */
   readonly components: Int32Array;
   hasFairLoop = false;
   /** The depth-first number of each node, from 1. It is 0 if the node has yet to be searched, or searched again. */
@@ -47,12 +48,42 @@ export class Product {
     this.components = newWords(budget, nodes);
     this.order = newWords(budget, nodes);
     [this.open, this.calls, this.remains] = [0, 1, 2].map(() => new Words(budget));
-    for (let state = 0; state < roots; state++) {
-      if (this.order[state * automaton.size] === 0) this.search(state * automaton.size);
-    }
+    this.searchFrom(roots);
     while (this.remains.length > 0) {
       const node = this.remains.items[--this.remains.length];
       if (this.order[node] === 0) this.search(node);
+    }
+  }
+
+  /**
+   * No loop in the automaton's lead-in is accepting, so its nodes need no components. They are walked breadth first,
+   * which reads the structure nearly in its order and is several times as fast. For `p leadsto q` that is most nodes.
+   */
+  private searchFrom(roots: number): void {
+    const { order, budget } = this;
+    const { first, targets } = this.structure;
+    const { size: width, letters, first: firstMove, targets: moveTargets } = this.automaton;
+    const leadIn = leadInOf(this.automaton);
+    const queue = new Words(budget);
+    const enter = (node: number, q: number): void => {
+      if (leadIn[q] === 0) return this.search(node);
+      order[node] = DONE;
+      queue.push(node);
+    };
+    for (let state = 0; state < roots; state++) if (order[state * width] === 0) enter(state * width, 0);
+    for (let at = 0; at < queue.length; at++) {
+      if ((at & POLL_MASK) === 0) budget.poll(POLL_MASK + 1);
+      const node = queue.items[at];
+      const state = (node / width) | 0;
+      const row = letters[state] * width + node - state * width;
+      const end = first[state + 1];
+      for (let move = firstMove[row]; move < firstMove[row + 1]; move++) {
+        const q = moveTargets[move];
+        for (let step = first[state]; step < end; step++) {
+          const target = targets[step] * width + q;
+          if (order[target] === 0) enter(target, q);
+        }
+      }
     }
   }
 
@@ -153,14 +184,16 @@ export class Product {
     const { first, targets, labels } = this.structure;
     const { size: width, letters, first: firstMove, targets: moveTargets, postponed } = this.automaton;
     let [requested, granted] = [masks ? 0 : -1, 0];
+    for (let i = from; masks && i < end; i++) {
+      const state = (items[i] / width) | 0;
+      requested |= masks.requests[state];
+      granted |= masks.stateGrants[state];
+    }
+    granted |= ~requested;
     for (let i = from; i < end && granted !== -1; i++) {
       if ((i & POLL_MASK) === POLL_MASK) this.budget.poll(POLL_MASK + 1);
       const state = (items[i] / width) | 0;
       const row = letters[state] * width + items[i] - state * width;
-      if (masks) {
-        requested |= masks.requests[state];
-        granted |= masks.stateGrants[state];
-      }
       for (let move = firstMove[row]; move < firstMove[row + 1]; move++) {
         for (let step = first[state]; step < first[state + 1]; step++) {
           const gain = ~granted & (masks ? masks.labelGrants[labels[step]] : ~postponed[move]);

@@ -73,7 +73,10 @@ function tablesOf(graph, expanded) {
   const rows = [];
   for (let state = 0; state < graph.size; state++) {
     graph.load(state);
-    rows.push(graph.current.join(), state < expanded ? `${graph.firstStep(state)}-${graph.endStep(state)}` : "");
+    rows.push(
+      graph.current.join(),
+      state < expanded ? `${graph.firstStep(state)}-${graph.endStep(state)}` : "",
+    );
   }
   const lists = [graph.targets, graph.labels].map(({ items, length }) => items.subarray(0, length).join());
   return [graph.starts, expanded, rows.join(" "), ...lists].join("\n");
@@ -115,7 +118,9 @@ test("a shared graph halts at the budget and when it is asked to, and the pool c
   };
   expect(() => sharedScatter(pool, 2 ** 30, 1, impatient).expandTo()).toThrow("enough");
   const small = sharedScatter(pool, 1000, 1);
-  expect(small.expandTo()).toBe(new LocalGraph(scatterSpec(1000, 1), scatter.createSystem, UNLIMITED).expandTo());
+  expect(small.expandTo()).toBe(
+    new LocalGraph(scatterSpec(1000, 1), scatter.createSystem, UNLIMITED).expandTo(),
+  );
   const charged = { charge: (bytes) => charge(pool.memory, bytes), poll() {} };
   expect(() => sharedScatter(pool, 2 ** 30, 1, charged).expandTo()).toThrow("out of memory");
 });

@@ -74,7 +74,9 @@ test("1, 2 and 4 threads build the graph that one thread builds on its own", () 
       const expected = localContentsOf(interpreter);
       if (expected === undefined) continue;
       for (const { pool, heap } of engines)
-        expect(contentsOf(interpreter, { memory: pool.memory, heap, pool }), `seed ${seed}`).toEqual(expected);
+        expect(contentsOf(interpreter, { memory: pool.memory, heap, pool }), `seed ${seed}`).toEqual(
+          expected,
+        );
       for (const part of ["failing", "cuts", "blocked"]) if (expected[part].length > 0) met.add(part);
     }
   });
@@ -92,6 +94,7 @@ test("1, 2 and 4 threads give the same verdicts and counterexamples", () => {
       const { graph, formula } = randomCase(seed, seed % 2 === 0 ? LTL : CTL, ["weak", "strong"], 20);
       expectSameResults(modelFromText(modelOf(graph, formula)), `seed ${seed}`);
     }
-    for (const name of ["classics/philosophers", "classics/peterson"]) expectSameResults(loadModel(name), name);
+    for (const name of ["classics/philosophers", "classics/peterson"])
+      expectSameResults(loadModel(name), name);
   });
 }, 600_000);

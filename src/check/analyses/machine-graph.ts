@@ -87,7 +87,10 @@ export class MachineGraph {
     const factory: SystemFactory = (data, host) =>
       createSystem(data, { ...host, charge: heap.charge, emit: emitFor?.(host, this.plan) ?? host.emit });
     this.graph = pool
-      ? new SharedGraph(pool, spec, factory, budget, { expected, counted: [firstCut, firstCut + cuts.length] })
+      ? new SharedGraph(pool, spec, factory, budget, {
+          expected,
+          counted: [firstCut, firstCut + cuts.length],
+        })
       : new LocalGraph(spec, factory, budget, expected);
   }
 
@@ -130,7 +133,10 @@ export class MachineGraph {
 }
 
 /** Runs `work` within the engine's memory budget, and until it is asked to stop. */
-export function withGraphs<T>({ memory, heap, pool, onWork }: CheckMemory, work: (tools: GraphTools) => T): T {
+export function withGraphs<T>(
+  { memory, heap, pool, onWork }: CheckMemory,
+  work: (tools: GraphTools) => T,
+): T {
   let kiB = 0;
   const budget: Budget = {
     charge(bytes) {
@@ -149,7 +155,8 @@ export function withGraphs<T>({ memory, heap, pool, onWork }: CheckMemory, work:
       budget,
       heap: store,
       graphOf: (interpreter, expected) => new MachineGraph(interpreter, store, budget, { expected }),
-      sharedGraphOf: (interpreter, expected) => new MachineGraph(interpreter, store, budget, { expected, pool }),
+      sharedGraphOf: (interpreter, expected) =>
+        new MachineGraph(interpreter, store, budget, { expected, pool }),
     });
   } finally {
     refund(memory, kiB * 1024);

@@ -42,8 +42,7 @@ export class Words {
   }
 
   private grow(length: number): void {
-    if (length > MAX_ENTRIES)
-      throw new Halt("limit", "the graph of states has more than 2^31 entries");
+    if (length > MAX_ENTRIES) throw new Halt("limit", "the graph of states has more than 2^31 entries");
     this.reserve(Math.max(length, 2 * this.items.length));
   }
 }

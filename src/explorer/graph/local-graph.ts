@@ -49,20 +49,20 @@ export class LocalGraph extends StateGraph {
 
   protected expandLevel(from: number, to: number, { admits, expanded, stay }: Expansion): void {
     for (let state = from; state < to; state++) {
-        if ((state & 1023) === 0) this.budget.poll(1024);
-        const first = this.labels.length;
-        if (admits && !admits(state)) {
-          this.spans.items.fill(first, 2 * state, 2 * state + 2);
-          continue;
-        }
-        this.expand(state);
-        expanded?.(state);
-        const label = this.labels.length === first ? stay?.(state) : undefined;
-        if (label === undefined) continue;
-        this.load(state);
-        this.add(this.current, label);
-        this.spans.items[2 * state + 1]++;
+      if ((state & 1023) === 0) this.budget.poll(1024);
+      const first = this.labels.length;
+      if (admits && !admits(state)) {
+        this.spans.items.fill(first, 2 * state, 2 * state + 2);
+        continue;
       }
+      this.expand(state);
+      expanded?.(state);
+      const label = this.labels.length === first ? stay?.(state) : undefined;
+      if (label === undefined) continue;
+      this.load(state);
+      this.add(this.current, label);
+      this.spans.items[2 * state + 1]++;
+    }
     this.numberWaiting();
   }
 

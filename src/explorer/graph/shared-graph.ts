@@ -147,8 +147,8 @@ export class SharedGraph extends StateGraph {
     labels.extend((end - reader.step) >> 1);
     targets.extend((end - reader.step) >> 1);
     const labelOf = labels.items;
-const targetOf = targets.items;
-const numbers = this.numbers.items;
+    const targetOf = targets.items;
+    const numbers = this.numbers.items;
     for (let at = reader.step; at < end; at += 2, step++) {
       const id = steps[at + 1];
       labelOf[step] = steps[at];

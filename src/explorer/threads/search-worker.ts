@@ -82,7 +82,8 @@ export class SearchWorker {
     };
     const watched = new Uint8Array(new ArrayBuffer(spec.checks));
     this.store = new StateStore(memory, spec, arrays);
-    const log = (this.log = spec.logsSteps && new StepLog(this.store.arena, arrays.counts, spec.logsSteps.counted));
+    const log = (this.log =
+      spec.logsSteps && new StepLog(this.store.arena, arrays.counts, spec.logsSteps.counted));
     const searching: Partial<Host> = {
       flag: (check) => {
         if (watched[check] === 0) return;
