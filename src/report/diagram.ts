@@ -6,6 +6,7 @@ import type { Failure, PropertyResult, Trace } from "../result/result.js";
 import { failureLines } from "./text/failure.js";
 import { type Line, line, styled } from "./text/line.js";
 import { arrowNote, effectNotes, factLines, originNotes, titleLines } from "./text/notes.js";
+import { stateLines } from "./text/state.js";
 import { wrap } from "./text/wrap.js";
 import { Abbreviations } from "./trace/abbreviations.js";
 import { chartLanesOf } from "./trace/lanes.js";
@@ -63,10 +64,16 @@ export function headlineOf({ name, verdict, trace }: Traced): string {
   return `${name} is ${verdict === "violated" ? "violated" : "reached"} ${when}`;
 }
 
-export function startLines({ start, known, runs }: FormattedTrace, width: number): Line[] {
+/** Only a format that keeps spaces can show `tables`. */
+export function startLines(
+  { start, startState, known, runs }: FormattedTrace,
+  width: number,
+  form: "tables" | "list",
+): Line[] {
   if (runs && start.length === 0) return runs.flatMap((run) => wrap(line(run), width, 2));
   const knowledge = line(styled("warn", "attacker knows "), known.join(", "));
-  return [...factLines(start, width), ...(known.length > 0 ? wrap(knowledge, width, 2) : [])];
+  const state = form === "tables" ? stateLines(startState, width) : factLines(start, width);
+  return [...state, ...(known.length > 0 ? wrap(knowledge, width, 2) : [])];
 }
 
 /** A step's rule and its effects, without the messages that move between lanes. */

@@ -49,7 +49,7 @@ export function mermaidOf(property: Traced): string {
     ),
     wideNote(run, [
       ...(other ? [line(RUN_NAMES[0])] : []),
-      ...startLines(run, wideColumns(run)),
+      ...startLines(run, wideColumns(run), "list"),
       ...stateNotes(run, 0),
     ]),
   ].join("");
@@ -57,7 +57,7 @@ export function mermaidOf(property: Traced): string {
     other
       ? wideNote(run, [
           line(RUN_NAMES[1]),
-          ...startLines(other, wideColumns(run)),
+          ...startLines(other, wideColumns(run), "list"),
           ...listLines(other, wideColumns(run)),
         ])
       : "",

@@ -1,8 +1,10 @@
 /** The lines of the screen of `mcheck step`. */
-import type { Snapshot, PropertyStatus } from "../../commands/step/session.js";
-import { BLANK, type Line, line, type Style, styled } from "../../report/text/line.js";
+import type { PropertyStatus, ShownLocation, Snapshot } from "../../commands/step/session.js";
+import { BLANK, indented, type Line, line, type Style, styled } from "../../report/text/line.js";
+import { tableLines } from "../../report/text/state.js";
 import { settingsOf } from "../../report/text/summary.js";
 import { wrap } from "../../report/text/wrap.js";
+import { type PartyTable, partyTables } from "../../report/trace/party-tables.js";
 import { counted } from "../../report/words.js";
 import type { StepController, Prompt } from "./controller.js";
 
@@ -49,7 +51,7 @@ export function screenLines(controller: StepController, columns: number, rows: n
       : styled("faint", KEYS),
   ];
   const room = Math.max(2, rows - top.length - properties.length - bottom.length - 2);
-  const state = stateLines(snapshot, Math.ceil(room / 2));
+  const state = stateLines(snapshot, columns, Math.ceil(room / 2));
   const shown = Math.min(
     state.length,
     Math.max(Math.ceil(room / 2), room - controller.moves.moves.length - 1),
@@ -67,19 +69,44 @@ export function screenLines(controller: StepController, columns: number, rows: n
   ];
 }
 
-/** A line for each location. If they do not all fit in `room`, the changed ones come first. */
-function stateLines({ state }: Snapshot, room: number): Line[] {
+/** A table for each type of party, and a line for each other location. If they do not fit in `room`, changes come first. */
+function stateLines({ state }: Snapshot, columns: number, room: number): Line[] {
+  const { tables, rest } = partyTables(state);
+  const isChanged = ({ was }: ShownLocation): boolean => was !== undefined;
+  const wasNote = ({ was }: ShownLocation, gap: string): Line => styled("faint", `${gap}was ${was}`);
+  const drawn = (table: PartyTable<ShownLocation>): Line[] =>
+    indented(
+      tableLines(
+        table,
+        (one) =>
+          isChanged(one) ? line(styled("warn", `* ${one.value}`), wasNote(one, " ")) : line(one.value),
+        columns - 2,
+      ),
+      2,
+    );
   const width = Math.min(
     30,
-    state.reduce((most, { place }) => Math.max(most, place.length), 0),
+    rest.reduce((most, { place }) => Math.max(most, place.length), 0),
   );
-  const isSame = ({ was }: (typeof state)[number]): number => Number(was === undefined);
-  return (state.length > room ? state.toSorted((a, b) => isSame(a) - isSame(b)) : state).map(
-    ({ place, value, was }) =>
-      was === undefined
-        ? line(`  ${place.padEnd(width)}  ${value}`)
-        : line(styled("warn", `* ${place.padEnd(width)}  ${value}`), styled("faint", `  was ${was}`)),
-  );
+  const listed = (one: ShownLocation): Line =>
+    isChanged(one)
+      ? line(styled("warn", `* ${one.place.padEnd(width)}  ${one.value}`), wasNote(one, "  "))
+      : line(`  ${one.place.padEnd(width)}  ${one.value}`);
+  const inOrder = [...tables.flatMap(drawn), ...rest.map(listed)];
+  if (inOrder.length <= room) return inOrder;
+
+  const hasChange = ({ cells }: PartyTable<ShownLocation>["rows"][number]): boolean =>
+    cells.flat().some(isChanged);
+  const sorted = tables.map(({ parties, rows }) => ({ parties, rows: withFirst(rows, hasChange) }));
+  return [
+    ...rest.filter(isChanged).map(listed),
+    ...withFirst(sorted, ({ rows }) => rows.some(hasChange)).flatMap(drawn),
+    ...rest.filter((one) => !isChanged(one)).map(listed),
+  ];
+}
+
+function withFirst<T>(items: readonly T[], isFirst: (item: T) => boolean): T[] {
+  return [...items.filter(isFirst), ...items.filter((item) => !isFirst(item))];
 }
 
 function propertyLines({ properties }: Snapshot, columns: number): Line[] {

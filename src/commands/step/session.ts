@@ -11,9 +11,10 @@ import { showLocation, valueIn } from "../../asm/interpret/layout.js";
 import { show } from "../../asm/interpret/show.js";
 import { recordParams, shownParams } from "../../check/params.js";
 import { positionOf } from "../../result/problems.js";
-import type { ShownParams, Trace } from "../../result/result.js";
+import type { ShownParams, Trace, TypeId } from "../../result/result.js";
 import { TypeTable } from "../../result/type-table.js";
 import { oneLine } from "../../trace/explain/evidence.js";
+import { argsOf } from "../../trace/explain/states.js";
 import { type TakenStep, traceOf } from "../../trace/explain/trace.js";
 import { errorFinding, followSavedTrace, type ReplayFinding } from "../../trace/saved/follow.js";
 import type { Header, SavedTrace } from "../../trace/saved/format.js";
@@ -27,9 +28,19 @@ import { runToEnd, timeBudget, type TimeLimiter } from "./time-limit.js";
 export interface Snapshot extends Pick<Header, "machine">, ShownParams {
   /** The label of the start, and then of each step. It is empty while there is a start state to choose. */
   readonly history: readonly string[];
-  /** `was` is the earlier value of a location that the last step changed. */
-  readonly state: readonly { readonly place: string; readonly value: string; readonly was?: string }[];
+  readonly state: readonly ShownLocation[];
   readonly properties: readonly PropertyStatus[];
+}
+
+export interface ShownLocation {
+  readonly place: string;
+  readonly variable: string;
+  readonly args: readonly string[];
+  /** The first argument, if there is one. */
+  readonly party?: { readonly type: TypeId; readonly key: string };
+  readonly value: string;
+  /** The earlier value, if the last step changed it. */
+  readonly was?: string;
 }
 
 /** A property in the current state, and on the step into it. */
@@ -93,7 +104,8 @@ export class Session {
     const { machine, layout, instance } = interpreter;
     const now = this.stateAt(-1);
     const before = this.taken.length > 1 ? this.stateAt(-2) : now;
-    const state = layout.locations.flatMap((location) => {
+    const types = new TypeTable();
+    const state = layout.locations.flatMap((location): ShownLocation[] => {
       const [value, old] = [valueIn(now, location), valueIn(before, location)];
       if (location.variable === machine.attacker) {
         const terms = (of: typeof value): string[] =>
@@ -101,13 +113,29 @@ export class Session {
         const known = new Set(terms(old));
         return terms(value).map((term) => ({
           place: "attacker knows",
+          variable: location.variable.name,
+          args: [],
           value: term,
           was: known.has(term) ? undefined : "unknown",
         }));
       }
       if (location.variable.hidden || location.variable.channel?.kind === "hostile") return [];
       const was = equal(value, old) ? undefined : show(old, location.groundType);
-      return [{ place: showLocation(location), value: show(value, location.groundType), was }];
+      const { variable, args, argTypes } = location;
+      const party = args.length > 0 && {
+        type: types.idOf(argTypes[0]),
+        key: JSON.stringify(argsOf(location)[0]),
+      };
+      return [
+        {
+          place: showLocation(location),
+          variable: variable.name,
+          args: args.map((arg, i) => show(arg, argTypes[i])),
+          ...(party && { party }),
+          value: show(value, location.groundType),
+          was,
+        },
+      ];
     });
     const history = this.taken.map((outcome) => labelOf(interpreter, outcome));
     return {

@@ -11,6 +11,7 @@ import { factsOf } from "../trace/states.js";
 import { RUN_NAMES } from "../trace/formatted.js";
 import { keyOf, type Notation } from "../trace/values.js";
 import { counted } from "../words.js";
+import { stateTables } from "./state.js";
 
 const FAILURE_COLUMNS = 52;
 const MAX_RELATED = 16;
@@ -62,22 +63,9 @@ function stateSection(
   title: string,
   stepOf = (step: number): number => step,
 ): Content {
-  const rows = historiesOf(abbreviations.notationFor(trace), trace).map(({ place, values }) =>
-    values.map(({ from, text }, i) =>
-      element(
-        "tr",
-        during(stepOf(from), i + 1 < values.length ? stepOf(values[i + 1].from) : undefined),
-        element("th", { scope: "row" }, place),
-        element(
-          "td",
-          {},
-          i > 0 ? element("del", {}, values[i - 1].text) : undefined,
-          element("ins", {}, text),
-        ),
-      ),
-    ),
-  );
-  if (rows.length === 0 && trace.runs) return undefined;
+  const histories = historiesOf(abbreviations.notationFor(trace), trace);
+  if (histories.length === 0 && trace.runs) return undefined;
+  const tables = stateTables(histories, (from, until) => during(stepOf(from), until && stepOf(until)));
   const stuck = trace.steps.at(-1)?.failed
     ? element(
         "p",
@@ -85,7 +73,7 @@ function stateSection(
         "This step fails. This is the state before it.",
       )
     : undefined;
-  return section("state", title, stuck, element("table", {}, element("tbody", {}, rows)));
+  return section("state", title, stuck, tables);
 }
 
 /** A column for each related state. */

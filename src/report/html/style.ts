@@ -45,12 +45,17 @@ tbody th { width: 42%; }
 thead th { border: 0; }
 ul { padding: 0; list-style: none; }
 li { padding: 1px 6px; }
-.state tr.fresh, li.fresh { background: var(--changed); }
-.state tr.fresh ins { font-weight: bold; }
+.state .fresh, li.fresh { background: var(--changed); }
+.state .fresh ins { font-weight: bold; }
 ins, del { text-decoration: none; }
 del { display: none; color: var(--faint); }
 del::after { content: " → "; }
 .fresh del { display: inline; }
+.parties { margin-bottom: 10px; overflow-x: auto; }
+.parties :is(th, td) { width: auto; overflow-wrap: normal; }
+.parties thead th { font-weight: bold; }
+.parties thead td { border: 0; }
+.parties td span { white-space: pre; }
 td.offending { background: var(--badTint); }
 .scroll { overflow-x: auto; }
 .scroll :is(th, td) { min-width: 9ch; }

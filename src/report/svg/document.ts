@@ -50,7 +50,7 @@ export function svgOf(property: Traced, circumstances: string): string {
       ...card(
         run.runs && run.start.length === 0
           ? []
-          : [styled("faint", "At the start"), ...startLines(run, columns)],
+          : [styled("faint", "At the start"), ...startLines(run, columns, "tables")],
       ),
       chart.head,
       chart.body,

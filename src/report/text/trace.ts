@@ -3,7 +3,7 @@ import { counted } from "../words.js";
 import { excerptOf } from "../trace/excerpt.js";
 import { Abbreviations } from "../trace/abbreviations.js";
 import type { Traced } from "../diagram.js";
-import { finalFacts } from "../trace/states.js";
+import { shownState, stateAfter } from "../trace/states.js";
 import { type AbstractTrace, type FormattedTrace, formatTrace } from "../trace/formatted.js";
 import { keyOf } from "../trace/values.js";
 import { chartLines, layoutChart } from "./chart.js";
@@ -12,7 +12,8 @@ import { columnNotes } from "./columns.js";
 import { indented, type Line, line, paragraphs, styled, type Terminal } from "./line.js";
 import { pairLines } from "./pair.js";
 import { listLines } from "./steps.js";
-import { factLines, relatedNotes } from "./notes.js";
+import { relatedNotes } from "./notes.js";
+import { stateLines } from "./state.js";
 import { labelled, wrap } from "./wrap.js";
 
 /** After more steps than this, a reader can no longer keep the state in their head. */
@@ -60,7 +61,7 @@ export function traceParts(
   const startOf = (run: FormattedTrace, room: number): Line[] =>
     startLines(
       [
-        ...(run.runs && run.start.length === 0 ? [] : factLines(run.start, room - START.length)),
+        ...(run.runs && run.start.length === 0 ? [] : stateLines(run.startState, room - START.length)),
         ...(layout ? [] : (run.runs ?? []).map((text) => line(text))),
         ...(run.known.length > 0 ? [line(styled("warn", "attacker knows "), run.known.join(", "))] : []),
         ...(layout?.table ? [] : columnNotes(run, 0)),
@@ -85,7 +86,7 @@ export function traceParts(
   }
   const unexplained = properties.some(({ failure }) => !failure?.abstract && !failure?.values.length);
   const showsEnd = !other && run.related.length > 1 && (unexplained || trace.steps.length > SHORT_TRACE);
-  const end = showsEnd ? finalFacts(notation, trace) : undefined;
+  const end = showsEnd ? shownState(notation, trace, stateAfter(trace, length)) : undefined;
   const failures = properties.map((property) => failureLines(property, abbreviations, terminal));
 
   // The legend is read last, since all that is written above adds to it.
@@ -93,8 +94,8 @@ export function traceParts(
     labelled(line(name, styled("faint", " = ")), [line(text)], width),
   );
   const endLines =
-    end && !(trace.runs && end.length === 0)
-      ? labelled(styled("faint", END), factLines(end, width - END.length), width)
+    end && !(trace.runs && end.tables.length + end.rest.length === 0)
+      ? labelled(styled("faint", END), stateLines(end, width - END.length), width)
       : [];
   return {
     steps: indented(paragraphs([...runs, endLines]), 2),

@@ -12,12 +12,21 @@ import { type ShownColumn, shownColumns } from "./columns.js";
 import { derivationPhrases, stepName } from "./derivation.js";
 import { type Edit, editsOf, remainingEdits } from "./edits.js";
 import { actorOf, type Lanes, lanesOf, messagesOf, runDetails } from "./lanes.js";
-import { type LocationValue, factsOf, variableNamed, withoutBookkeeping } from "./states.js";
+import {
+  type LocationValue,
+  factsOf,
+  type ShownState,
+  shownState,
+  variableNamed,
+  withoutBookkeeping,
+} from "./states.js";
 import { formatCall, formatTupleItems, formatValue, keyOf, type Notation } from "./values.js";
 
 /** A trace with its values as text. The terminal report, Mermaid, SVG and HTML are all drawn from this. */
 export interface FormattedTrace extends Lanes {
   readonly start: readonly LocationValue[];
+  /** The same, for a format that can align a table. */
+  readonly startState: ShownState;
   /** What the attacker knows at the start. */
   readonly known: readonly string[];
   /** For a protocol: who plays each run. */
@@ -94,6 +103,7 @@ export function formatTrace(
     ...lanesOf(trace),
     loop: trace.loop,
     start: factsOf(notation, withoutBookkeeping(trace, trace.initial), trace.variables),
+    startState: shownState(notation, trace, trace.initial),
     // A protocol's attacker starts with the same in every trace.
     known: trace.runs ? [] : formatAll(notation, trace.known),
     runs: trace.runs?.map((run) => `run ${run.number} is ${runDetails(run).join(", ")}`),

@@ -1,10 +1,11 @@
 import type { Assignment, Trace } from "../../result/result.js";
 import { groupedBy } from "../../collections/grouped.js";
-import { statesAlong, variableNamed } from "./states.js";
-import { formatCall, formatItems, formatValue, type JsonList, type Notation } from "./values.js";
+import { type Placed, placed } from "./party-tables.js";
+import { formatContent, statesAlong, variableNamed } from "./states.js";
+import { formatCall, formatItems, type Notation } from "./values.js";
 
 /** The values that one location takes along a trace, each with the first state in which it has it. */
-interface History {
+export interface History extends Placed {
   readonly place: string;
   readonly values: { readonly from: number; readonly text: string }[];
 }
@@ -17,16 +18,16 @@ export function historiesOf(notation: Notation, trace: Trace): History[] {
     for (const [key, latest] of state) {
       let history = locations.get(key);
       if (history?.latest === latest) continue;
-      const { name, args, type, channel } = variableNamed(trace.variables, latest.var);
+      const variable = variableNamed(trace.variables, latest.var);
+      const { name, args, type, channel } = variable;
       if (history === undefined) {
         const values =
           from > 0 ? [{ from: 0, text: formatItems(notation, [], type, channel === "queue") }] : [];
-        history = { place: formatCall(notation, name, latest.args, args), values, latest };
+        const place = formatCall(notation, name, latest.args, args);
+        history = { ...placed(notation, latest, variable), place, values, latest };
         locations.set(key, history);
       }
-      const text = channel
-        ? formatItems(notation, latest.value as JsonList, type, channel === "queue")
-        : formatValue(notation, latest.value, type);
+      const text = formatContent(notation, latest, variable);
       history.latest = latest;
       if (history.values.at(-1)?.text !== text) history.values.push({ from, text });
     }

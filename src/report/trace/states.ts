@@ -1,6 +1,7 @@
 /** Rebuilds the states of a trace from its start and its steps' changes, and formats them. */
 import type { Assignment, Location, Message, Step, Trace, VariableInfo } from "../../result/result.js";
 import { groupedBy } from "../../collections/grouped.js";
+import { type PartyTable, partyTables, type Placed, placed } from "./party-tables.js";
 import {
   formatCall,
   formatItems,
@@ -15,6 +16,11 @@ import {
 export interface LocationValue {
   readonly place: string;
   readonly value: string;
+}
+
+export interface ShownState {
+  readonly tables: readonly PartyTable<Placed & { readonly value: string }>[];
+  readonly rest: readonly LocationValue[];
 }
 
 const indexes = new WeakMap<readonly VariableInfo[], Map<string, VariableInfo[]>>();
@@ -72,9 +78,27 @@ export function* statesAlong(trace: Trace): Generator<ReadonlyMap<string, Assign
   }
 }
 
-/** The locations and values of the last state. */
-export function finalFacts(notation: Notation, trace: Trace): LocationValue[] {
-  return factsOf(notation, withoutBookkeeping(trace, stateAfter(trace, trace.steps.length)), trace.variables);
+/** A state of a trace, in tables where its parties differ. `balance(_) = 2` says more briefly that they do not. */
+export function shownState(notation: Notation, trace: Trace, state: readonly Assignment[]): ShownState {
+  const assignments = withoutBookkeeping(trace, state);
+  const byVariable = groupedBy(assignments, (assignment) => assignment.var);
+  const locations = trace.variables.flatMap((variable) =>
+    (variable.args.length > 0 ? shownLocations(variable, byVariable.get(variable.name) ?? []) : []).map(
+      (at) => ({
+        ...placed(notation, at, variable),
+        value: formatContent(notation, at, variable),
+      }),
+    ),
+  );
+  const tables = partyTables(locations).tables.filter(({ rows }) =>
+    rows.some(
+      ({ variable }) =>
+        !isUniform(byVariable.get(variable) ?? []) || variableNamed(trace.variables, variable).channel,
+    ),
+  );
+  const inTables = new Set(tables.flatMap(({ rows }) => rows.map(({ variable }) => variable)));
+  const others = trace.variables.filter(({ name }) => !inTables.has(name));
+  return { tables, rest: factsOf(notation, assignments, others) };
 }
 
 export function withoutBookkeeping<L extends Location>({ variables }: Trace, locations: readonly L[]): L[] {
@@ -88,23 +112,39 @@ export function factsOf(
   variables: readonly VariableInfo[],
 ): LocationValue[] {
   const byVariable = groupedBy(state, (assignment) => assignment.var);
-  return variables.flatMap(({ name, args, type, channel, event }): LocationValue[] => {
-    const own = byVariable.get(name) ?? [];
-    const placeOf = (location: Location): string => formatCall(notation, name, location.args, args);
-    if (event && own.every(({ value }) => (value as JsonList).length === 0)) return [];
-    if (channel !== undefined) {
-      return own
-        .filter(({ value }) => (value as JsonList).length > 0)
-        .sort((a, b) => keyOf(a.args).localeCompare(keyOf(b.args), "en", { numeric: true }))
-        .map((at) => ({
-          place: placeOf(at),
-          value: formatItems(notation, at.value as JsonList, type, channel === "queue"),
-        }));
-    }
-    if (own.length > 1 && new Set(own.map(({ value }) => keyOf(value))).size === 1) {
+  return variables.flatMap((variable): LocationValue[] => {
+    const { name, args, channel } = variable;
+    const own = shownLocations(variable, byVariable.get(name) ?? []);
+    if (channel === undefined && own.length > 1 && isUniform(own)) {
       const place = `${name}(${args.map(() => "_").join(", ")})`;
-      return [{ place, value: formatValue(notation, own[0].value, type) }];
+      return [{ place, value: formatContent(notation, own[0], variable) }];
     }
-    return own.map((at) => ({ place: placeOf(at), value: formatValue(notation, at.value, type) }));
+    return own.map((at) => ({
+      place: formatCall(notation, name, at.args, args),
+      value: formatContent(notation, at, variable),
+    }));
   });
+}
+
+function shownLocations({ channel, event }: VariableInfo, own: readonly Assignment[]): readonly Assignment[] {
+  const isFilled = ({ value }: Assignment): boolean => (value as JsonList).length > 0;
+  if (channel === undefined) return event && !own.some(isFilled) ? [] : own;
+  return own
+    .filter(isFilled)
+    .sort((a, b) => keyOf(a.args).localeCompare(keyOf(b.args), "en", { numeric: true }));
+}
+
+function isUniform(own: readonly Assignment[]): boolean {
+  return new Set(own.map(({ value }) => keyOf(value))).size <= 1;
+}
+
+/** A location's value, or the messages in it. */
+export function formatContent(
+  notation: Notation,
+  { value }: Assignment,
+  { type, channel }: VariableInfo,
+): string {
+  return channel
+    ? formatItems(notation, value as JsonList, type, channel === "queue")
+    : formatValue(notation, value, type);
 }
