@@ -100,8 +100,7 @@ export class Exploration {
     const { interpreter } = this.represented;
     const task = (this.task = { ...given, interpreter });
     this.attacker = assumptionsOf(interpreter);
-    for (const property of properties)
-      if (property.kind === "temporal") validateTemporal(interpreter, property);
+    validateTemporal(interpreter, properties);
     this.caveats = task.withoutCaveats ? undefined : caveatSource(interpreter, properties);
     this.verdicts = new Verdicts({ ...task, doubtOf: this.represented.doubtOf }, this.caveats);
   }

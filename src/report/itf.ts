@@ -54,6 +54,7 @@ export function itfOfRun(
     length: trace.steps.length,
     initial: trace.initial,
     loop: trace.loop,
+    pauses: trace.pauses,
     other: other && {
       initial: other.trace.initial,
       steps: other.trace.steps.map(savedStep),

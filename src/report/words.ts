@@ -26,9 +26,10 @@ export function blameSentence({ party, name, callee, interface: source }: Contra
 }
 
 /** The length of a trace or the place of its loop, as a phrase that follows "is violated" or "is reached". */
-export function whenOf({ steps: { length }, loop }: Trace): string {
+export function whenOf({ steps: { length }, loop, standsStill }: Trace): string {
   if (loop === undefined) return `after ${counted(length, "step")}`;
   const start = loop === 0 ? "at the start" : `after ${counted(loop, "step")}`;
+  if (standsStill) return `by a run that stands still for ever ${start}`;
   return loop === length
     ? `by a run that stops ${start}`
     : `by a loop of ${counted(length - loop, "step")} that begins ${start}`;

@@ -379,9 +379,16 @@ export interface Trace {
   readonly steps: readonly Step[];
   /**
    * Makes it a lasso: the last state is the one after this many steps, and the steps from there repeat for ever. If
-   * that is all the steps, the last state has none, and the run stays in it.
+   * that is all the steps, the run stays in the last state, which has no step unless the trace has `standsStill`.
    */
   readonly loop?: number;
+  /** The machine is `stuttering`, and after its last step the run stands still for ever. */
+  readonly standsStill?: true;
+  /**
+   * Where a run of a `stuttering` machine stands still for one step: each entry is the number of steps before that, in
+   * rising order. The pauses after a step of the loop repeat with it.
+   */
+  readonly pauses?: readonly number[];
   readonly variables: readonly VariableInfo[];
   readonly types: readonly TypeInfo[];
   /** What the attacker, if there is one, knows at the start and cannot build. */

@@ -6,6 +6,7 @@ import { type FairnessMasks, fairnessMasksOf } from "./fairness.js";
 import { apply, conjunctsOf, type Formula } from "./formula.js";
 import { lassoFrom } from "./lasso.js";
 import { Product } from "./product.js";
+import { withoutStepAtoms } from "./step-atoms.js";
 import {
   type TemporalAnswer,
   type Frontier,
@@ -29,11 +30,17 @@ export interface Uncertainty extends Partial<Frontier> {
  * values, after Bruns and Godefroid, "Model Checking Partial State Spaces with 3-Valued Temporal Logics" (1999).
  */
 export function checkCtl(
-  structure: Structure,
+  given: Structure,
   formula: Formula,
   budget: Budget,
-  uncertainty: Uncertainty = {},
+  { viable, open, lenient }: Uncertainty = {},
 ): TemporalAnswer {
+  const { structure, original, lifted, like } = withoutStepAtoms(given, formula, budget);
+  const uncertainty = {
+    viable: viable && lifted(viable),
+    open: open && lifted(open),
+    lenient: lenient && like(lenient),
+  };
   const labeller = new Labeller(structure, uncertainty, budget);
   const { sure, possible } = labeller;
   const starts = [...Array(structure.starts).keys()].filter((state) => possible.fair[state]);
@@ -50,7 +57,7 @@ export function checkCtl(
       const other = labeller.explain(part, from);
       if (other.steps.length < run.steps.length) run = other;
     }
-    return { verdict: "violated", run, first };
+    return { verdict: "violated", run: original(run), first: original(first) };
   }
   const { states } = labeller.label(formula, sure);
   return { verdict: starts.every((state) => states[state]) ? "holds" : "unknown" };

@@ -5,9 +5,10 @@ import { automatonOfNegation } from "./automaton.js";
 import { fairnessMasksOf } from "./fairness.js";
 import { apply, conjunctsOf, type Formula } from "./formula.js";
 import { lassoFrom } from "./lasso.js";
-import { withoutPast } from "./past.js";
+import { type PastFreeProblem, withoutPast } from "./past.js";
 import { shortestPrefix } from "./prefix.js";
 import { Product } from "./product.js";
+import { withoutStepAtoms } from "./step-atoms.js";
 import { type TemporalAnswer, scratchBudget, type StateSet, type Structure } from "./structure.js";
 
 /**
@@ -26,7 +27,7 @@ export function checkLtl(
   let prefix: GraphRun | undefined;
   let lasso: GraphRun | undefined;
   const refute = (conjunct: Formula, scratch: Budget): void => {
-    const { structure: within, formula: part, original, origin } = withoutPast(structure, conjunct, scratch);
+    const { structure: within, formula: part, original, origin } = overStates(structure, conjunct, scratch);
     const automaton = automatonOfNegation(part, within, scratch);
     const { fulfilled } = automaton;
     const withInnerScratch = scratchBudget(scratch);
@@ -76,7 +77,7 @@ export function isUnsettledAt(
   const withScratch = scratchBudget(budget);
   return conjunctsOf(formula).some((conjunct) =>
     withScratch((scratch) => {
-      const { structure: within, formula: part, origin } = withoutPast(structure, conjunct, scratch);
+      const { structure: within, formula: part, origin } = overStates(structure, conjunct, scratch);
       const isOpen = (state: number): boolean => open[origin(state)] === 1;
       return (
         shortestPrefix(within, automatonOfNegation(part, within, scratch), isOpen, () => true, scratch) !==
@@ -84,4 +85,19 @@ export function isUnsettledAt(
       );
     }),
   );
+}
+
+/** The same problem with a formula that speaks only of the present state and of the future. */
+function overStates(
+  given: Structure,
+  formula: Formula,
+  budget: Budget,
+): Pick<PastFreeProblem, "structure" | "formula" | "original" | "origin"> {
+  const outer = withoutStepAtoms(given, formula, budget);
+  const inner = withoutPast(outer.structure, formula, budget);
+  return {
+    ...inner,
+    original: (run) => outer.original(inner.original(run)),
+    origin: (state) => outer.origin(inner.origin(state)),
+  };
 }

@@ -17,6 +17,11 @@ export interface Structure {
   /** Every label is less than this. */
   readonly labelCount: number;
   readonly atoms: readonly StateSet[];
+  /**
+   * The atoms that speak of the last step, each with 1 for the labels of the steps after which it is true. They are
+   * false at the start of a run, and their entries in `atoms` are not read.
+   */
+  readonly stepAtoms?: ReadonlyMap<number, Uint8Array>;
   readonly fairness: readonly Constraint[];
   /** The labels of a state's steps that have an error. Such a step leads nowhere, but fairness counts it as enabled. */
   readonly failing?: (state: number) => readonly number[] | undefined;

@@ -89,9 +89,8 @@ export function lowerProperties(lowering: Lowering): AsmetaProperties {
 
 function atomsOf(formula: TemporalFormula): Expr[] {
   if (formula.kind === "atom") return [formula.condition];
-  return formula.kind === "operator"
-    ? [...new Set(formula.operands)].flatMap(atomsOf)
-    : atomsOf(formula.body);
+  if (formula.kind === "operator") return [...new Set(formula.operands)].flatMap(atomsOf);
+  return "body" in formula ? atomsOf(formula.body) : [];
 }
 
 function isAboutInputs({ stores }: Lowering, condition: Expr): boolean {

@@ -7,7 +7,8 @@ import type { Span } from "./source.js";
 
 /**
  * A claim about the fair runs, which are infinite. A state in which no rule is `enabled` repeats for ever. One that
- * has no step although a rule is enabled (a `bound` cuts them, or they fail) has an unknown future.
+ * has no step although a rule is enabled (a `bound` cuts them, or they fail) has an unknown future. If the machine is
+ * `stuttering`, any state may repeat.
  */
 export interface Temporal extends Declared {
   readonly kind: "temporal";
@@ -19,6 +20,11 @@ export interface Temporal extends Declared {
 /** A formula of LTL or of CTL, never of both. The clauses of its quantifiers read no state. */
 export type TemporalFormula = { readonly span: Span } & (
   | { readonly kind: "atom"; readonly condition: Expr }
+  /**
+   * `fired` is true after a step of one of the actions, so never at the start of a run or after it stood still.
+   * `enabled` is true in a state that has such a step. Both count the steps that a `FairGroup` counts.
+   */
+  | { readonly kind: "fired" | "enabled"; readonly actions: readonly Action[] }
   | {
       readonly kind: "operator";
       readonly op: TemporalOperator;
@@ -41,13 +47,19 @@ export interface Fairness extends Declared {
 
 /**
  * A fair run takes a step of the group again and again if, from some point on, every state has one (`weak`), or if
- * infinitely many of its states have one (`strong`). A step that changes nothing counts. So does one that a
- * bound cuts, though no run takes it; one that a full channel blocks does not.
+ * infinitely many of its states have one (`strong`). A step that changes nothing counts, unless the machine is
+ * `stuttering`. So does one that a bound cuts, though no run takes it; one that a full channel blocks does not.
  */
 export interface FairGroup {
   readonly strength: "weak" | "strong";
-  /** Rules by name. An argument that is absent may have any value. */
-  readonly actions: readonly { readonly rule: string; readonly args: readonly (Expr | undefined)[] }[];
+  readonly actions: readonly Action[];
+}
+
+/** Some of the steps of a rule, which is given by name. */
+export interface Action {
+  readonly rule: string;
+  /** Each is evaluated in the state that the step leaves. One that is absent may have any value. */
+  readonly args: readonly (Expr | undefined)[];
 }
 
 /**

@@ -19,7 +19,7 @@ export const EFFECTS = {
   old: { does: "use 'old'", help: "'old' belongs in a 'step' property, and cannot be nested" },
   fact: {
     does: "use 'thrown', 'unchanged' or 'fired'",
-    help: "they belong in a 'step' property, outside 'old'",
+    help: "they belong in a 'step' property, outside 'old'; 'fired' can also be a part of a temporal formula",
   },
   flow: {
     does: "use 'throw', 'return' or a loop",
@@ -54,7 +54,8 @@ export const FORBIDDEN = {
   "an assumption": ["attacker", "state", ...TIMELESS],
   "a def that stands for a static": ["attacker", "state", ...TIMELESS],
   "a quantifier over runs": CONSTANT,
-  "an argument in 'fair'": CONSTANT,
+  "a pattern for an argument in a formula": CONSTANT,
+  "an argument in 'fair' or in a formula": TIMELESS,
   "an agreement": ["state", ...TIMELESS],
   "a refinement's body": TIMELESS,
   "a call in a refinement": ["receive", "change", "flow"],

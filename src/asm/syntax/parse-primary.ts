@@ -4,7 +4,15 @@ import { fail } from "../core/diagnostics.js";
 import { BRACKETS, type Cursor, HEAD, LINE, type Mode } from "./cursor.js";
 import { isAdjacent, Level, parseNested, parsePattern } from "./parse-operators.js";
 import { parseType } from "./parse-types.js";
-import type { BindingSyntax, CaseSyntax, EntrySyntax, Qualifier, TermSyntax } from "./tree.js";
+import {
+  type ActionSyntax,
+  type BindingSyntax,
+  type CaseSyntax,
+  DISTURBANCES,
+  type EntrySyntax,
+  type Qualifier,
+  type TermSyntax,
+} from "./tree.js";
 
 /** The types that take arguments, and so make `<` a bracket in an expression. */
 const GENERICS = ["Set", "Seq", "Bag", "Map", "Enc"];
@@ -32,7 +40,11 @@ export function parsePrimary(cursor: Cursor, mode: Mode): TermSyntax {
     const match = parseMatch(cursor, () => parseNested(cursor, LINE));
     return { kind: "match", ...match, span: cursor.since(first) };
   }
-  if (startsFired(cursor)) return parseFired(cursor);
+  const kind = actionTestAt(cursor);
+  if (kind) {
+    cursor.next();
+    return { kind, ...parseAction(cursor, cursor.inFormula), span: cursor.since(first) };
+  }
   if (cursor.atAny(GENERICS) && cursor.at("<", 1) && isAdjacent(cursor, 1)) return parseType(cursor);
   if (cursor.atAny(["forall", "exists"]) && cursor.atName(1) && cursor.atInLine("in", 2)) {
     const fold = first.text === "forall" ? "all" : "any";
@@ -48,24 +60,40 @@ export function parsePrimary(cursor: Cursor, mode: Mode): TermSyntax {
   return { kind: "name", ...cursor.name() };
 }
 
-/** Contextual keywords that can follow an expression somewhere, in which case `fired` is a name of the model's. */
+/** Contextual keywords that can follow an expression in a formula. Before one, `fired` is a name of the model's. */
+const FORMULA_FOLLOWERS = ["is", "div", "mod", "until", "leadsto", "upto"];
+
+/** Those that can follow an expression anywhere. */
 const FIRED_FOLLOWERS = [
-  ...["is", "div", "mod", "on", "with", "upto", "by", "until", "leadsto", "after", "via", "attacker"],
+  ...[...FORMULA_FOLLOWERS, "on", "with", "by", "after", "via", "attacker"],
   ...["lossy", "duplicating", "as", "where", "finally", "using", "without", "steps", "observing"],
   ...["requires", "ensures", "throws", "modifies", "interrupts"],
 ];
 
-function startsFired(cursor: Cursor): boolean {
-  return (
-    cursor.at("fired") && cursor.atName(1) && !cursor.peek(1).startsLine && !cursor.atAny(FIRED_FOLLOWERS, 1)
-  );
+/** Whether `fired r` starts here or, in a formula, `enabled r`. */
+function actionTestAt(cursor: Cursor): "fired" | "enabled" | undefined {
+  const { inFormula } = cursor;
+  const kind = cursor.at("fired") ? "fired" : inFormula && cursor.at("enabled") ? "enabled" : undefined;
+  return kind && atSecondWord(cursor) && !cursor.atAny(inFormula ? FORMULA_FOLLOWERS : FIRED_FOLLOWERS, 1)
+    ? kind
+    : undefined;
 }
 
-function parseFired(cursor: Cursor): TermSyntax {
-  const first = cursor.next();
-  const rule = cursor.name();
-  const args = cursor.atInLine("(") ? parseArguments(cursor) : undefined;
-  return { kind: "fired", rule, args, span: cursor.since(first) };
+export function atSecondWord(cursor: Cursor): boolean {
+  return cursor.atName(1) && !cursor.peek(1).startsLine;
+}
+
+/** A rule and its arguments. With `ofChannels`, the rule may be a channel's own, as in `lose frames`. */
+export function parseAction(cursor: Cursor, ofChannels = true): ActionSyntax {
+  const first = cursor.peek();
+  const isOfChannel =
+    ofChannels &&
+    cursor.atAny(DISTURBANCES) &&
+    atSecondWord(cursor) &&
+    !(cursor.inFormula && cursor.atAny(FORMULA_FOLLOWERS, 1));
+  const how = isOfChannel ? `${cursor.next().text} ` : "";
+  const rule = { text: how + cursor.name("a rule").text, span: cursor.since(first) };
+  return { rule, args: cursor.atInLine("(") ? parseArguments(cursor) : undefined };
 }
 
 /** A name, possibly behind the aliases of imports. */

@@ -2,11 +2,9 @@
 
 import { type Cursor, LINE } from "./cursor.js";
 import { parseNested, parsePostfixed } from "./parse-operators.js";
-import { parseArguments, parseClauses } from "./parse-primary.js";
+import { atSecondWord, parseAction, parseClauses } from "./parse-primary.js";
 import {
-  type ActionSyntax,
   type DeclarationBody,
-  DISTURBANCES,
   type FairnessSyntax,
   type NonInterferenceSyntax,
   type SecretSyntax,
@@ -35,17 +33,6 @@ export function parseFairness(cursor: Cursor): FairnessSyntax {
     group.actions.push(parseAction(cursor));
   } while (cursor.accept(","));
   return { kind: "fair", groups, clauses: parseClauses(cursor, LINE) };
-}
-
-function atSecondWord(cursor: Cursor): boolean {
-  return cursor.atName(1) && !cursor.peek(1).startsLine;
-}
-
-function parseAction(cursor: Cursor): ActionSyntax {
-  const first = cursor.peek();
-  const how = cursor.atAny(DISTURBANCES) && atSecondWord(cursor) ? `${cursor.next().text} ` : "";
-  const rule = { text: how + cursor.name("a rule").text, span: cursor.since(first) };
-  return { rule, args: cursor.atInLine("(") ? parseArguments(cursor) : undefined };
 }
 
 export function parseNonInterference(cursor: Cursor): NonInterferenceSyntax {

@@ -80,7 +80,9 @@ export type TermSyntax = { readonly span: Span } & (
       readonly operands: readonly TermSyntax[];
     }
   /** `fired r` and `fired r(pattern, ...)` */
-  | { readonly kind: "fired"; readonly rule: Name; readonly args?: readonly TermSyntax[] }
+  | ({ readonly kind: "fired" } & ActionSyntax)
+  /** Only in a temporal formula. Without a rule, `enabled` is a name. */
+  | ({ readonly kind: "enabled" } & ActionSyntax)
   /** `Set<T>` */
   | { readonly kind: "generic"; readonly name: Name; readonly args: readonly TermSyntax[] }
 );

@@ -21,12 +21,12 @@ export function runAnalyses(
   const analysed = properties.filter(analysisOf);
   if (analysed.length === 0) return seconds;
   const input = { ...given, interpreter: withoutClauseErrors(given.interpreter) };
-  const isTemporal = ({ kind }: Property): boolean => kind === "temporal";
+  const temporal = analysed.filter((property) => property.kind === "temporal");
   // The temporal properties share one graph, whose memory is given back before the other analyses begin.
-  for (const group of [analysed.filter(isTemporal), analysed.filter((property) => !isTemporal(property))]) {
+  for (const group of [temporal, analysed.filter(({ kind }) => kind !== "temporal")]) {
     withGraphs(memory, (shared) => {
       let machineRuns: MachineRuns | undefined;
-      const runs = (): MachineRuns => (machineRuns ??= new MachineRuns({ ...input, ...shared }));
+      const runs = (): MachineRuns => (machineRuns ??= new MachineRuns({ ...input, ...shared }, temporal));
       for (const property of group) {
         const analysis = analysisOf(property) as BoundAnalysis;
         const start = performance.now();

@@ -1,3 +1,4 @@
+import { is } from "immutable";
 import type { Temporal } from "../../asm/core/properties.js";
 import { placeOf } from "../../asm/core/source.js";
 import { EvalError } from "../../asm/interpret/frame.js";
@@ -6,64 +7,40 @@ import { TypeTable } from "../../result/type-table.js";
 import { checkCtl } from "../../temporal/ctl.js";
 import { apply } from "../../temporal/formula.js";
 import { checkLtl, isUnsettledAt } from "../../temporal/ltl.js";
-import {
-  type Constraint,
-  type Frontier,
-  scratchBudget,
-  type StateSet,
-  type Structure,
-} from "../../temporal/structure.js";
+import { type Frontier, scratchBudget } from "../../temporal/structure.js";
 import { disagree, failureOf } from "../../trace/explain/confirm.js";
 import { traceOf } from "../../trace/explain/trace.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
 import type { Cut } from "./machine-graph.js";
 import { cutCaveat, cutting } from "./temporal/cuts.js";
 import { groundFormula, type GroundFormula } from "./temporal/ground.js";
+import { timingOf, withEnding, withFewerPauses } from "./temporal/pauses.js";
 import { brokenOn, isCtl } from "./temporal/reference.js";
-import type { ConfirmedRun, MachineRuns } from "./temporal/runs.js";
+import type { ConfirmedRun, MachineRuns, Reading } from "./temporal/runs.js";
 
 /** A property with its quantifiers spelt out, and the runs on which its atoms have been evaluated. */
-interface TemporalProblem extends ReturnType<typeof groundFormula> {
+interface TemporalProblem extends ReturnType<typeof groundFormula>, Reading {
   readonly runs: MachineRuns;
-  readonly structure: Structure;
-  readonly unreadable: StateSet;
 }
 
 export const analyseTemporal: Analysis<Temporal> = (property, context) => {
   const { interpreter, budget } = context;
-  const { constraints = [] } = interpreter.machine;
   const { groundFormulas, atoms } = groundFormula(interpreter, property.formula);
   if (groundFormulas.length === 0 && !property.logic)
     return inconclusive("its quantifier has no values, so it claims nothing");
   const runs = context.runs();
-  const conditions = [
-    ...atoms,
-    ...constraints.flatMap(({ given, often }) => (given ? [given, often] : often)),
-  ];
-  const values = runs.evaluate(conditions, budget);
-  if (values instanceof EvalError)
-    return inconclusive(`it has an error in a reachable state: ${values.message} (${placeOf(values.span)})`);
-
-  const { sets, unreadable } = values;
-  const structure = runs.structure(
-    sets.slice(0, atoms.length),
-    constraints.map(({ given, often }): Constraint => {
-      const states = sets[conditions.indexOf(often)];
-      return given
-        ? { kind: "compassion", given: sets[conditions.indexOf(given)], states }
-        : { kind: "justice", states };
-    }),
-    budget,
-  );
-  const problem = { groundFormulas, atoms, runs, structure, unreadable };
-  return isCtl(property, groundFormulas)
-    ? decideCtl(problem, context)
-    : decideLtl(property, problem, context);
+  const reading = runs.read(atoms, budget);
+  if (reading instanceof EvalError)
+    return inconclusive(
+      `it has an error in a reachable state: ${reading.message} (${placeOf(reading.span)})`,
+    );
+  const problem = { groundFormulas, atoms, runs, ...reading };
+  return (isCtl(property, groundFormulas) ? decideCtl : decideLtl)(property, problem, context);
 };
 
-function decideCtl(problem: TemporalProblem, context: AnalysisContext): Conclusion {
+function decideCtl(property: Temporal, problem: TemporalProblem, context: AnalysisContext): Conclusion {
   const { groundFormulas, atoms, runs, structure, unreadable } = problem;
-  const { budget } = context;
+  const { interpreter, budget } = context;
   const withScratch = scratchBudget(budget);
   const frontier = runs.frontier(unreadable, budget);
   const lenient = runs.gap ? undefined : runs.lenient(structure, budget);
@@ -78,11 +55,13 @@ function decideCtl(problem: TemporalProblem, context: AnalysisContext): Conclusi
   );
   if (refuted.length > 0) {
     const best = refuted.reduce((a, b) => (runs.lengthOf(b.run) < runs.lengthOf(a.run) ? b : a));
-    const run = runs.confirm(best.run, atoms, structure.atoms);
+    const run = withFewerPauses(runs.confirm(best.run, problem), (shorter) =>
+      isSameInstance(brokenOn(interpreter, property, shorter), best.ground),
+    );
     const message =
       run.loop !== undefined
         ? "this run breaks the formula"
-        : run.steps.length === 0
+        : run.steps.length === 0 && !run.pauses?.length
           ? "the formula is false in this start state"
           : "the formula fails at the end of this run";
     return {
@@ -109,7 +88,10 @@ function decideLtl(property: Temporal, problem: TemporalProblem, context: Analys
   const { viable } = runs.frontier(unreadable, budget);
   const answer = withScratch((scratch) => checkLtl(structure, formula, scratch, viable));
   if (answer.verdict === "violated") {
-    const run = runs.confirm(answer.run, [], []);
+    const run = withFewerPauses(
+      runs.confirm(answer.run),
+      (shorter) => brokenOn(interpreter, property, shorter) !== undefined,
+    );
     const broken = brokenOn(interpreter, property, run) ?? disagree("the run does not break the formula");
     const message =
       run.loop === undefined
@@ -125,10 +107,21 @@ function decideLtl(property: Temporal, problem: TemporalProblem, context: Analys
   const cuts = cutsThatMatter(problem, context, ({ open }) =>
     withScratch((scratch) => isUnsettledAt(structure, formula, open, scratch)),
   );
-  const lenient = cuts.length > 0 ? runs.lenient(structure, budget) : undefined;
-  const isInDoubt =
-    lenient && withScratch((scratch) => checkLtl(lenient.structure, formula, scratch).verdict === "violated");
-  return unrefuted(cuts, isInDoubt ? lenient.cuts : undefined);
+  if (cuts.length === 0) return unrefuted(cuts);
+  // A step that is cut may be demanded by the machine's fairness, and also by fairness that the formula states.
+  for (const demands of problem.demands.size > 0 ? [undefined, problem.demands] : [undefined]) {
+    const lenient = runs.lenient(structure, budget, demands);
+    if (
+      lenient &&
+      withScratch((scratch) => checkLtl(lenient.structure, formula, scratch).verdict === "violated")
+    )
+      return unrefuted(cuts, lenient.cuts);
+  }
+  return unrefuted(cuts);
+}
+
+function isSameInstance(one: GroundFormula | undefined, other: GroundFormula): boolean {
+  return one?.span === other.span && one.bound.every(({ value }, i) => is(value, other.bound[i].value));
 }
 
 /** The cuts beyond which the formula might be false. If it takes several together, they are all given. */
@@ -178,12 +171,15 @@ function alternative(
   return steps === undefined || steps === shown.steps.length ? {} : { alternativeSteps: steps };
 }
 
-function violation(
+/** `message` says what the run breaks. */
+export function violation(
   { interpreter }: AnalysisContext,
-  { start, states, steps, loop }: ConfirmedRun,
-  { span, bound }: GroundFormula,
+  run: ConfirmedRun,
+  { span, bound }: Pick<GroundFormula, "span" | "bound">,
   message: string,
 ): Conclusion {
+  const { start, states, steps } = run;
+  const timing = timingOf(interpreter.machine, steps.length, run);
   const types = new TypeTable();
   const trace = traceOf(interpreter, { initial: start.state, sentAtStart: start.sent, steps }, types);
   const facts = bound.map(({ local, value }) => ({
@@ -193,7 +189,7 @@ function violation(
   }));
   return {
     verdict: "violated",
-    trace: { ...trace, ...(loop !== undefined && { loop }) },
-    failure: failureOf({ message, span, facts }, undefined, states, types),
+    trace: { ...trace, ...timing },
+    failure: failureOf({ message: withEnding(message, timing), span, facts }, undefined, states, types),
   };
 }

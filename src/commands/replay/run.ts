@@ -103,7 +103,7 @@ function replayOne(interpreter: Interpreter, saved: SavedTrace): Replay {
     outcome: finding ? (finding.explanation ? "violated" : "reached") : departure ? "departs" : "completes",
     trace: {
       ...traceOf(interpreter, behaviour, types),
-      ...(whole?.loop !== undefined && { loop: whole.loop }),
+      ...whole?.timing,
     },
     found: finding && {
       ...finding.property,

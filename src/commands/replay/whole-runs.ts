@@ -4,6 +4,7 @@ import type { Inclusion, Temporal } from "../../asm/core/properties.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { groundFormula, type GroundFormula } from "../../check/analyses/temporal/ground.js";
+import { type Timing, timingOf, withEnding } from "../../check/analyses/temporal/pauses.js";
 import { alwaysGoesOnFairly, brokenOn, isCtl, isFairLasso } from "../../check/analyses/temporal/reference.js";
 import { alternativesAfter, ObservedMachine } from "../../refinement/inclusion/reference.js";
 import { isRefutedByOneRun } from "../../temporal/witness.js";
@@ -16,25 +17,25 @@ import { isJudged, violationOf } from "./judge.js";
 
 const NOT_ON_ONE_RUN = "mcheck does not judge this kind of property on one run";
 
-/** `loop` is set if it takes the whole lasso to break the property. */
-type Looping<T> = T & { readonly loop?: number };
+/** `timing` has a `loop` if it takes the whole lasso to break the property. */
+type Looping<T> = T & { readonly timing?: ReturnType<typeof timingOf> };
 
 /** Finds nothing for a property that `judge` covers. Throws a `ModelError` where the run cannot tell. */
 export function judgeWhole(
   interpreter: Interpreter,
   property: Property,
-  { loop }: SavedTrace,
+  { loop, pauses }: SavedTrace,
   { behaviour, departure, isOnlyWay }: FollowedRun,
 ): Looping<ReplayFinding> | undefined {
   if (isJudged(property) && loop === undefined) return undefined;
   const explanation = attempt((): Looping<Explanation> | undefined => {
     if (property.kind === "inclusion") return judgeInclusion(interpreter, property, behaviour);
     if (property.kind !== "temporal") return cannotTell(property, NOT_ON_ONE_RUN);
-    return judgeTemporal(interpreter, property, behaviour, loop, departure !== undefined);
+    return judgeTemporal(interpreter, property, behaviour, { loop, pauses }, departure !== undefined);
   });
   if (explanation instanceof EvalError)
     return cannotTell(property, `it meets an error: ${explanation.message}`);
-  if (explanation) return { property: violationOf(property), explanation, loop: explanation.loop };
+  if (explanation) return { property: violationOf(property), explanation, timing: explanation.timing };
   return isOnlyWay ? undefined : cannotTell(property, "the model now has several runs like the saved one");
 }
 
@@ -47,29 +48,37 @@ function judgeTemporal(
   interpreter: Interpreter,
   property: Temporal,
   run: Behaviour,
-  loop: number | undefined,
+  saved: Timing,
   departs: boolean,
 ): Looping<Explanation> | undefined {
   const { groundFormulas } = groundFormula(interpreter, property.formula);
-  const prefix = { states: statesOf(run), steps: run.steps };
-  const explain = ({ span, bound }: GroundFormula): Explanation => ({
-    message: "this run breaks the formula",
-    span,
-    facts: bound.map(({ local, value }) => ({
-      text: local.name,
-      value,
-      groundType: interpreter.instance.groundType(local.type),
-    })),
-  });
+  const { machine } = interpreter;
+  const { loop } = saved;
+  // A machine that is no longer `stuttering` takes the same steps without the pauses.
+  const pauses = machine.stuttering && saved.pauses?.filter((at) => at <= run.steps.length);
+  const prefix = { states: statesOf(run), steps: run.steps, pauses };
+  const explain = ({ span, bound }: GroundFormula, shown: Timing): Looping<Explanation> => {
+    const timing = timingOf(machine, run.steps.length, shown);
+    return {
+      timing,
+      message: withEnding("this run breaks the formula", timing),
+      span,
+      facts: bound.map(({ local, value }) => ({
+        text: local.name,
+        value,
+        groundType: interpreter.instance.groundType(local.type),
+      })),
+    };
+  };
   const isLasso = loop !== undefined && !departs;
   const closes = isLasso && prefix.states[loop].equals(prefix.states[run.steps.length]);
   if (closes && isFairLasso(interpreter, { ...prefix, loop })) {
     const ground = brokenOn(interpreter, property, { ...prefix, loop });
-    if (ground) return { ...explain(ground), loop };
+    if (ground) return explain(ground, { loop, pauses });
   }
   // The steps that were taken may refute the formula by themselves, whatever became of the rest.
   const ground = brokenOn(interpreter, property, prefix);
-  if (ground && alwaysGoesOnFairly(interpreter.machine)) return explain(ground);
+  if (ground && alwaysGoesOnFairly(machine)) return explain(ground, { pauses });
   if (ground) cannotTell(property, "the run might not go on fairly");
   // The loop might still close after more rounds, for example if the model has gained a counter.
   if (isLasso && !closes) cannotTell(property, "its loop no longer closes");

@@ -119,10 +119,17 @@ export function relatedNotes(related: readonly RelatedStates[] = []): Line[] {
   });
 }
 
-/** The note on a lasso's loop that belongs after this many steps, if there is one. */
-export function loopNotes({ loop, steps: { length } }: FormattedTrace, state: number): Line[] {
+/** The notes on pauses and on a lasso's loop that belong after this many steps. */
+export function loopNotes(run: FormattedTrace, state: number): Line[] {
+  const pauses = run.pauses?.filter((at) => at === state).length ?? 0;
+  const pause = pauses > 0 ? [styled("warn", `· it stands still for ${counted(pauses, "step")}`)] : [];
+  return [...pause, ...lassoNotes(run, state)];
+}
+
+function lassoNotes({ loop, standsStill, steps: { length } }: FormattedTrace, state: number): Line[] {
   if (loop === undefined || (state !== loop && state !== length)) return [];
   const say = (text: string): Line[] => [styled("warn", `↻ ${text}`)];
+  if (standsStill) return say("then it stands still for ever");
   if (loop === length) return say("no step is possible, so the run stays here for ever");
   if (state === loop) return say("the loop begins");
   const target = loop === 0 ? "the start state" : `the state after step ${loop}`;

@@ -13,6 +13,7 @@ export function excerptOf(property: Traced, from: number, to: number): Traced {
       ...trace,
       steps: trace.steps.slice(from, to),
       loop: undefined,
+      pauses: undefined,
       columns: trace.columns?.map((column) => ({
         ...column,
         parts: column.parts.map((part) => ({ ...part, values: states(part.values) })),

@@ -42,6 +42,8 @@ export interface FormattedTrace extends Lanes {
   readonly oneChannel: boolean;
   /** Where the loop of a lasso begins, as in a `Trace`. */
   readonly loop?: number;
+  readonly standsStill?: Trace["standsStill"];
+  readonly pauses?: Trace["pauses"];
 }
 
 /** The headings of the two runs of a failed non-interference. */
@@ -102,6 +104,8 @@ export function formatTrace(
   return {
     ...lanesOf(trace),
     loop: trace.loop,
+    standsStill: trace.standsStill,
+    pauses: trace.pauses,
     start: factsOf(notation, withoutBookkeeping(trace, trace.initial), trace.variables),
     startState: shownState(notation, trace, trace.initial),
     // A protocol's attacker starts with the same in every trace.
@@ -116,11 +120,12 @@ export function formatTrace(
 }
 
 /** Equal for two traces of the same run, even if their tables of types differ. */
-export function runKey({ initial, steps, loop }: Trace): string {
+export function runKey({ initial, steps, loop, pauses }: Trace): string {
   const moved = (step: Step): unknown => messagesOf(step).map((m) => [m.channel, m.args, m.message]);
   return keyOf([
     initial,
     loop,
+    pauses,
     steps.map((s) => [
       s.rule,
       s.args,

@@ -15,6 +15,8 @@ export interface Header {
   readonly initial: readonly Assignment[];
   /** Where the loop of a lasso begins, as in a `Trace`. */
   readonly loop?: number;
+  /** Where the run stands still for one step, as in a `Trace`. They are not among the file's states. */
+  readonly pauses?: readonly number[];
   /** The second run of a failed non-interference, as in a `Failure`. */
   readonly other?: Pick<SavedTrace, "initial" | "steps"> & { readonly aligned: readonly number[] };
 }

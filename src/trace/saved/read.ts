@@ -82,10 +82,20 @@ class TraceReader {
     const counterexamples = traced.filter(({ kind, verdict }) => kind !== "reachable" && verdict !== "holds");
     return (counterexamples.length > 0 ? counterexamples : traced).map(
       ({ machine, name, kind, obligation, trace }) => {
-        const { initial, steps, loop } = this.record(trace, "trace");
+        const { initial, steps, loop, pauses } = this.record(trace, "trace");
         const { params, qualifiedParams } = file;
         const property = { name, kind, obligation };
-        return this.trace({ machine, params, qualifiedParams, property, initial, steps, loop, untraced });
+        return this.trace({
+          machine,
+          params,
+          qualifiedParams,
+          property,
+          initial,
+          steps,
+          loop,
+          pauses,
+          untraced,
+        });
       },
     );
   }
@@ -96,7 +106,7 @@ class TraceReader {
     const all = (list: unknown, test: (item: unknown) => boolean): boolean =>
       Array.isArray(list) && list.every(test);
     const isAssignment = located("var", "value");
-    const { machine, params, qualifiedParams, property, initial, loop } = trace;
+    const { machine, params, qualifiedParams, property, initial, loop, pauses } = trace;
     if (typeof machine !== "string") this.damaged("machine");
     this.record(params, "params");
     if (qualifiedParams !== undefined) this.record(qualifiedParams, "qualifiedParams");
@@ -104,9 +114,11 @@ class TraceReader {
       this.damaged("property");
     if (!all(initial, isAssignment)) this.damaged("initial");
     if (!Array.isArray(trace.steps)) this.damaged("steps");
-    const isLoop =
-      typeof loop === "number" && Number.isInteger(loop) && loop >= 0 && loop <= trace.steps.length;
-    if (loop !== undefined && !isLoop) this.damaged("loop");
+    const { length } = trace.steps;
+    const isPlace = (at: unknown): boolean =>
+      typeof at === "number" && Number.isInteger(at) && at >= 0 && at <= length;
+    if (loop !== undefined && !isPlace(loop)) this.damaged("loop");
+    if (pauses !== undefined && !all(pauses, isPlace)) this.damaged("pauses");
     for (const [i, item] of trace.steps.entries()) {
       const { rule, args, choices, received, sent, lost, queue } = this.record(item, `step ${i + 1}`);
       const isWhole =

@@ -212,9 +212,12 @@ function lower(scope: Scope, term: TermSyntax, hint: Type | undefined): Expr {
     case "optional":
       return domainOf(resolveType(scope, term), span);
     case "temporal":
-      return fail("misplaced-operator", span, `'${term.op}' cannot stand inside an expression`, {
+    case "enabled": {
+      const what = term.kind === "temporal" ? term.op : `enabled ${term.rule.text}`;
+      return fail("misplaced-operator", span, `'${what}' cannot stand inside an expression`, {
         help: "join temporal formulas with 'not', 'and', 'or', 'implies', 'iff', 'all' and 'any'",
       });
+    }
     case "either":
       return lowerBitOr(scope, term);
     case "named":

@@ -92,7 +92,7 @@ function checkProperty(
       };
     }
     case "temporal":
-      return lowerTemporal(scope, syntax);
+      return lowerTemporal(scope, members, syntax);
     case "inclusion":
       return lowerInclusion(scope, machine, syntax);
     case "noninterference":

@@ -1,33 +1,29 @@
 /** Checks `temporal` and `fair`. */
 
-import { BRANCHING, LINEAR } from "../../../temporal/formula.js";
+import { BRANCHING, LINEAR, type TemporalOperator } from "../../../temporal/formula.js";
 import { declared, fold, literal } from "../../core/build.js";
 import { fail } from "../../core/diagnostics.js";
-import type { Clause, Expr } from "../../core/expr.js";
-import type { Rule } from "../../core/model.js";
-import type { FairGroup, Fairness, Temporal, TemporalFormula } from "../../core/properties.js";
+import type { Clause } from "../../core/expr.js";
+import type { Fairness, Temporal, TemporalFormula } from "../../core/properties.js";
 import type { Span } from "../../core/source.js";
 import { BOOL } from "../../core/types.js";
-import { didYouMean } from "../../core/suggest.js";
-import {
-  type ActionSyntax,
-  type DeclarationOf,
-  DISTURBANCES,
-  type Qualifier,
-  type TermSyntax,
-  type TermSyntaxOf,
-} from "../../syntax/tree.js";
+import type { DeclarationOf, Qualifier, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { lowerClauses } from "../expr/clauses.js";
 import { check } from "../expr/expressions.js";
-import { type CheckedMembers, rulesIn } from "../members.js";
-import { attempt, giveUp, isInScope, type MachineScope, type Scope } from "../names/scope.js";
+import type { CheckedMembers } from "../members.js";
+import { attempt, bind, isInScope, type Scope } from "../names/scope.js";
 import { restrict } from "../restrictions.js";
+import { lowerActions, lowerMatchedActions } from "./actions.js";
 
 const CONNECTIVES = ["and", "or", "implies", "iff"] as const;
 
-export function lowerTemporal(scope: Scope, syntax: DeclarationOf<"temporal">): Temporal {
+export function lowerTemporal(
+  scope: Scope,
+  members: CheckedMembers,
+  syntax: DeclarationOf<"temporal">,
+): Temporal {
   const { clauses, formula: term } = syntax;
-  const formula = quantified(scope, "all", clauses, term, term.span);
+  const formula = quantified(scope, members, "all", clauses, term, term.span);
   const operators = operatorsIn(formula);
   const [linear, branching] = [LINEAR, BRANCHING].map((logic) =>
     operators.find(({ op }) => logic.some((other) => other === op)),
@@ -47,10 +43,8 @@ export function lowerTemporal(scope: Scope, syntax: DeclarationOf<"temporal">): 
 }
 
 function operatorsIn(formula: TemporalFormula): Extract<TemporalFormula, { kind: "operator" }>[] {
-  if (formula.kind === "atom") return [];
-  return formula.kind === "operator"
-    ? [formula, ...formula.operands.flatMap(operatorsIn)]
-    : operatorsIn(formula.body);
+  if (formula.kind === "operator") return [formula, ...formula.operands.flatMap(operatorsIn)];
+  return "body" in formula ? operatorsIn(formula.body) : [];
 }
 
 /** `next(x)` and `AU(p, q)` are operators unless the model gives the name a meaning. */
@@ -74,7 +68,9 @@ function asQuantifier(
   return isFold && argument.kind === "comprehension" && !argument.key ? { ...argument, op } : undefined;
 }
 
+/** Whether the term is more than a condition on one state. */
 function isTemporal(scope: Scope, term: TermSyntax): boolean {
+  if (term.kind === "fired" || term.kind === "enabled") return true;
   if (term.kind === "not") return isTemporal(scope, term.operand);
   if (term.kind === "binary") {
     const isConnective = CONNECTIVES.some((op) => op === term.op);
@@ -84,37 +80,92 @@ function isTemporal(scope: Scope, term: TermSyntax): boolean {
   return quantifier ? isTemporal(scope, quantifier.body) : asOperator(scope, term) !== undefined;
 }
 
-function lowerFormula(scope: Scope, term: TermSyntax): TemporalFormula {
+/** A formula in which patterns bind names. `clauses` go through the arguments that match, and `scope` has the names. */
+interface OpenFormula {
+  readonly formula: TemporalFormula;
+  readonly clauses: readonly Clause[];
+  readonly scope: Scope;
+}
+
+function closed(kind: "all" | "any", clauses: readonly Clause[], body: TemporalFormula): TemporalFormula {
+  return clauses.length === 0 ? body : { kind, clauses, body, span: body.span };
+}
+
+/** As with `is`, the names that a pattern binds reach to the right of an `and`. */
+function lowerOpen(scope: Scope, members: CheckedMembers, term: TermSyntax): OpenFormula {
+  const { span } = term;
+  if (term.kind === "fired" || term.kind === "enabled") {
+    const { actions, clauses, bound } = lowerMatchedActions(scope, members, term);
+    const formula = { kind: term.kind, actions, span };
+    return bound.length === 0
+      ? { formula: closed("any", clauses, formula), clauses: [], scope }
+      : { formula, clauses, scope: bind(scope, bound) };
+  }
+  if (term.kind !== "binary" || term.op !== "and" || !isTemporal(scope, term))
+    return { formula: lowerFormula(scope, members, term), clauses: [], scope };
+  const left = lowerOpen(scope, members, term.left);
+  const right = lowerOpen(left.scope, members, term.right);
+  return {
+    formula: { kind: "operator", op: "and", operands: [left.formula, right.formula], span },
+    clauses: [...left.clauses, ...right.clauses],
+    scope: right.scope,
+  };
+}
+
+function lowerFormula(scope: Scope, members: CheckedMembers, term: TermSyntax): TemporalFormula {
   const { span } = term;
   if (!isTemporal(scope, term)) {
     return { kind: "atom", condition: restrict(scope, "this property", check(scope, term, BOOL)), span };
   }
-  const lower = (...terms: readonly TermSyntax[]): TemporalFormula[] =>
-    terms.map((part) => lowerFormula(scope, part));
-  if (term.kind === "not") return { kind: "operator", op: "not", operands: lower(term.operand), span };
-  if (term.kind === "binary") {
-    const op = term.op as (typeof CONNECTIVES)[number];
-    return { kind: "operator", op, operands: lower(term.left, term.right), span };
+  if (term.kind === "fired" || term.kind === "enabled" || (term.kind === "binary" && term.op === "and")) {
+    const { clauses, formula } = lowerOpen(scope, members, term);
+    return closed("any", clauses, formula);
   }
   const quantifier = asQuantifier(scope, term);
-  if (quantifier) return quantified(scope, quantifier.op, quantifier.clauses, quantifier.body, span);
+  if (quantifier) return quantified(scope, members, quantifier.op, quantifier.clauses, quantifier.body, span);
+  const { op, operands } = operationOf(scope, term);
+  if (op !== "implies" && op !== "leadsto")
+    return {
+      kind: "operator",
+      op,
+      operands: operands.map((part) => lowerFormula(scope, members, part)),
+      span,
+    };
+  const premise = lowerOpen(scope, members, operands[0]);
+  const conclusion = lowerFormula(premise.scope, members, operands[1]);
+  return closed("all", premise.clauses, {
+    kind: "operator",
+    op,
+    operands: [premise.formula, conclusion],
+    span,
+  });
+}
+
+function operationOf(
+  scope: Scope,
+  term: TermSyntax,
+): { op: TemporalOperator; operands: readonly TermSyntax[] } {
+  if (term.kind === "not") return { op: "not", operands: [term.operand] };
+  if (term.kind === "binary")
+    return { op: term.op as (typeof CONNECTIVES)[number], operands: [term.left, term.right] };
   const { op, operands } = asOperator(scope, term) as TermSyntaxOf<"temporal">;
   const isBinary = ["until", "leadsto", "AU", "EU"].includes(op);
   if (operands.length !== (isBinary ? 2 : 1)) {
-    fail("wrong-arity", span, `'${op}' takes ${isBinary ? "two formulas" : "one formula"}`);
+    fail("wrong-arity", term.span, `'${op}' takes ${isBinary ? "two formulas" : "one formula"}`);
   }
-  return { kind: "operator", op, operands: lower(...operands), span };
+  return { op, operands };
 }
 
 function quantified(
   outer: Scope,
+  members: CheckedMembers,
   kind: "all" | "any",
   qualifiers: readonly Qualifier[],
   body: TermSyntax,
   span: Span,
 ): TemporalFormula {
   const { clauses, scope } = fixedClauses(outer, qualifiers, span);
-  return { kind, clauses, body: lowerFormula(scope, body), span };
+  return { kind, clauses, body: lowerFormula(scope, members, body), span };
 }
 
 function fixedClauses(
@@ -133,51 +184,9 @@ export function lowerFairness(
   syntax: DeclarationOf<"fair">,
 ): Fairness {
   const { clauses, scope } = fixedClauses(outer, syntax.clauses, syntax.name.span);
-  const rules = rulesIn(members);
   const groups = syntax.groups.map(({ strength, actions }) => ({
     strength,
-    actions: actions.flatMap(
-      (action) =>
-        attempt(scope, () => queuedSteps(members, action) ?? lowerAction(scope, rules, action)) ?? [],
-    ),
+    actions: actions.flatMap((action) => attempt(scope, () => lowerActions(scope, members, action)) ?? []),
   }));
   return { ...declared(syntax), clauses, groups };
-}
-
-/** `stepwise` stands for every step that the machine can queue, unless a rule has that name. */
-function queuedSteps(
-  members: CheckedMembers,
-  { rule, args }: ActionSyntax,
-): FairGroup["actions"] | undefined {
-  if (rule.text !== "stepwise" || args || rulesIn(members).some(({ name }) => name === rule.text))
-    return undefined;
-  return members.queue?.actions.map(({ name }) => ({ rule: name, args: [] }));
-}
-
-function lowerAction(
-  scope: Scope,
-  rules: readonly Rule[],
-  { rule: { text, span }, args }: ActionSyntax,
-): FairGroup["actions"][number] {
-  const { core, members } = scope.machine as MachineScope;
-  const rule = rules.find(({ name }) => name === text);
-  if (rule === undefined) {
-    if (members.some(({ syntax }) => syntax.kind === "rule" && syntax.name.text === text)) giveUp();
-    const names = rules.map(({ name }) => name);
-    const ofChannel = DISTURBANCES.map((how) => `${how} ${text}`).find((name) => names.includes(name));
-    fail("unknown-name", span, `${core.name} has no rule '${text}'`, {
-      help: ofChannel ? `did you mean '${ofChannel}'?` : didYouMean(text, names),
-    });
-  }
-  if (args && args.length !== rule.params.length) {
-    const count = rule.params.length;
-    fail("wrong-arity", span, `'${text}' takes ${count} argument${count === 1 ? "" : "s"}`, {
-      help: "write '_' for an argument that may have any value, or leave out the parentheses",
-    });
-  }
-  const lower = (term: TermSyntax, i: number): Expr | undefined =>
-    term.kind === "wildcard"
-      ? undefined
-      : restrict(scope, "an argument in 'fair'", check(scope, term, rule.params[i].type));
-  return { rule: text, args: args?.map(lower) ?? [] };
 }

@@ -1,11 +1,11 @@
 /** Temporal formulas and fairness for one setting of the parameters, with their quantifiers spelt out. */
-import { is, List, Map as ValueMap } from "immutable";
+import { List, Map as ValueMap } from "immutable";
 import type { Clause, Expr, Local } from "../../../asm/core/expr.js";
-import type { Machine, Rule } from "../../../asm/core/model.js";
-import type { Temporal, TemporalFormula } from "../../../asm/core/properties.js";
+import type { Machine, Property, Rule } from "../../../asm/core/model.js";
+import type { Action, Fairness, Temporal, TemporalFormula } from "../../../asm/core/properties.js";
 import type { Span } from "../../../asm/core/source.js";
 import type { Value } from "../../../asm/core/value.js";
-import { boundBy, localsIn } from "../../../asm/core/walk.js";
+import { boundBy, localsIn, variablesRead } from "../../../asm/core/walk.js";
 import { Frame } from "../../../asm/interpret/frame.js";
 import type { Interpreter } from "../../../asm/interpret/interpreter.js";
 import { showMisfit } from "../../../asm/interpret/show.js";
@@ -13,6 +13,7 @@ import { cardinality, fits, valuesOf } from "../../../asm/semantics/domain.js";
 import { beforeSearch } from "../../../asm/interpret/instantiate.js";
 import { reject } from "../../../asm/semantics/instance.js";
 import type { Formula } from "../../../temporal/formula.js";
+import type { Argument, GroundAction, RuleInstance } from "./actions.js";
 
 const MAX_FORMULA = 20_000;
 const MAX_CONSTRAINTS = 1000;
@@ -25,15 +26,17 @@ export interface GroundFormula {
   readonly bound: readonly { readonly local: Local; readonly value: Value }[];
 }
 
-/** The steps of a rule whose arguments have these values, where one is given. */
-export interface FairAction {
-  readonly rule: Rule;
-  readonly args: readonly (Value | undefined)[];
-}
+/** A part of a formula that has no operator. It has no free names. */
+export type Atom =
+  | { readonly kind: "condition"; readonly condition: Expr }
+  | { readonly kind: "fired" | "enabled"; readonly actions: readonly GroundAction[] };
 
+/** One constraint: a group of a `fair` member, for one binding of its `for`. */
 export interface FairActionGroup {
   readonly strength: "weak" | "strong";
-  readonly actions: readonly FairAction[];
+  readonly actions: readonly GroundAction[];
+  readonly member: Fairness;
+  readonly bound: GroundFormula["bound"];
 }
 
 function tooLarge(message: string, span: Span): never {
@@ -57,35 +60,28 @@ function eachBinding(
   });
 }
 
-/** Expands the quantifiers of a formula, which holds if all the `groundFormulas` do. The atoms have no free names. */
+/** Expands the quantifiers of a formula, which holds if all the `groundFormulas` do. */
 export function groundFormula(
   interpreter: Interpreter,
   root: TemporalFormula,
-): { groundFormulas: GroundFormula[]; atoms: Expr[] } {
-  const atoms: Expr[] = [];
-  const numbers = new Map<Expr, ValueMap<List<Value>, number>>();
+): { groundFormulas: GroundFormula[]; atoms: Atom[] } {
+  const atoms: Atom[] = [];
+  const numbers = new Map<TemporalFormula, ValueMap<List<Value>, number>>();
   const groundFormulas: GroundFormula[] = [];
   let size = 0;
 
-  const atomFor = (condition: Expr, frame: Frame): number => {
-    const { span, type } = condition;
-    const bound = valuesIn(frame, [...localsIn([condition])]);
-    const key = List(bound.map(({ value }) => value));
-    const own = numbers.get(condition) ?? ValueMap<List<Value>, number>().asMutable();
-    numbers.set(condition, own);
-    const closed = bound.reduce<Expr>(
-      (body, { local, value }) => ({
-        kind: "let",
-        local,
-        value: known(value, local, span),
-        body,
-        type,
-        span,
-      }),
-      condition,
-    );
-    if (!own.has(key)) own.set(key, atoms.push(closed) - 1);
-    return own.get(key) as number;
+  /** The atom for this part of the formula, and for the values of the names in its expressions. */
+  const atomFor = (
+    part: TemporalFormula,
+    exprs: readonly Expr[],
+    frame: Frame,
+    make: () => Atom,
+  ): Formula => {
+    const key = List(valuesIn(frame, [...localsIn(exprs)]).map(({ value }) => value));
+    const own = numbers.get(part) ?? ValueMap<List<Value>, number>().asMutable();
+    numbers.set(part, own);
+    if (!own.has(key)) own.set(key, atoms.push(make()) - 1);
+    return { op: "atom", atom: own.get(key) as number };
   };
   const ground = (formula: TemporalFormula, frame: Frame): Formula => {
     if (++size > MAX_FORMULA) {
@@ -94,7 +90,21 @@ export function groundFormula(
         root.span,
       );
     }
-    if (formula.kind === "atom") return { op: "atom", atom: atomFor(formula.condition, frame) };
+    if (formula.kind === "atom") {
+      const { condition } = formula;
+      return atomFor(formula, [condition], frame, () => ({
+        kind: "condition",
+        condition: closedIn(frame, condition),
+      }));
+    }
+    if ("actions" in formula) {
+      const { kind, actions } = formula;
+      const args = actions.flatMap((action) => action.args.filter((arg) => arg !== undefined));
+      return atomFor(formula, args, frame, () => ({
+        kind,
+        actions: groundActions(interpreter, actions, frame),
+      }));
+    }
     if (formula.kind === "operator") {
       return { op: formula.op, operands: formula.operands.map((operand) => ground(operand, frame)) };
     }
@@ -113,7 +123,7 @@ export function groundFormula(
       });
       return;
     }
-    const added = formula.clauses.flatMap((clause) => (clause.kind === "for" ? boundBy(clause.pattern) : []));
+    const added = namesOf(formula.clauses);
     eachBinding(interpreter, formula.clauses, frame, formula.span, (inner) =>
       split(formula.body, inner, [...locals, ...added]),
     );
@@ -129,27 +139,47 @@ function valuesIn(frame: Frame, locals: readonly Local[]): GroundFormula["bound"
   });
 }
 
-export function groundFairness(interpreter: Interpreter): FairActionGroup[] {
-  const { machine, evaluator, instance } = interpreter;
-  const result: FairActionGroup[] = [];
-  const argument = (expr: Expr, param: Local, frame: Frame): Value => {
+function namesOf(clauses: readonly Clause[]): Local[] {
+  return clauses.flatMap((clause) => (clause.kind === "for" ? boundBy(clause.pattern) : []));
+}
+
+/** The expression with the frame's values for its free names. */
+function closedIn(frame: Frame, expr: Expr): Expr {
+  const { span, type } = expr;
+  return valuesIn(frame, [...localsIn([expr])]).reduce<Expr>(
+    (body, { local, value }) => ({ kind: "let", local, value: known(value, local, span), body, type, span }),
+    expr,
+  );
+}
+
+function groundActions(
+  { machine, evaluator, instance }: Interpreter,
+  actions: readonly Action[],
+  frame: Frame,
+): GroundAction[] {
+  const argument = (expr: Expr, param: Local): Argument => {
+    if (variablesRead([expr])?.size !== 0) return { expr: closedIn(frame, expr) };
     const [value, type] = [evaluator.evaluate(expr, frame), instance.groundType(param.type)];
     return fits(value, type)
-      ? value
+      ? { value }
       : reject({ code: "out-of-range", message: showMisfit(value, type), span: expr.span });
   };
-  for (const { clauses, groups, span } of machine.fairness) {
+  return actions.flatMap(({ rule: name, args }) =>
+    machine.rules
+      .filter((rule) => rule.name === name)
+      .map((rule) => ({ rule, args: args.map((arg, i) => arg && argument(arg, rule.params[i])) })),
+  );
+}
+
+export function groundFairness(interpreter: Interpreter): FairActionGroup[] {
+  const result: FairActionGroup[] = [];
+  for (const member of interpreter.machine.fairness) {
+    const { clauses, groups, span } = member;
     eachBinding(interpreter, clauses, new Frame({}), span, (frame) => {
+      const bound = valuesIn(frame, namesOf(clauses));
       for (const { strength, actions } of groups) {
-        const grounded = actions.flatMap(({ rule: name, args }) =>
-          machine.rules
-            .filter((rule) => rule.name === name)
-            .map((rule) => ({
-              rule,
-              args: args.map((arg, i) => arg && argument(arg, rule.params[i], frame)),
-            })),
-        );
-        if (result.push({ strength, actions: grounded }) > MAX_CONSTRAINTS) {
+        const group = { strength, actions: groundActions(interpreter, actions, frame), member, bound };
+        if (result.push(group) > MAX_CONSTRAINTS) {
           tooLarge(`this machine has more than ${MAX_CONSTRAINTS} fairness constraints`, span);
         }
       }
@@ -158,27 +188,31 @@ export function groundFairness(interpreter: Interpreter): FairActionGroup[] {
   return result;
 }
 
-export function covers(action: FairAction, rule: Rule | undefined, args: FairAction["args"]): boolean {
-  return action.rule === rule && action.args.every((arg, i) => arg === undefined || is(arg, args[i]));
+export function actionsIn(parts: readonly (Atom | FairActionGroup)[]): GroundAction[] {
+  return parts.flatMap((part) => ("actions" in part ? part.actions : []));
 }
 
 /**
- * The same machine with a rule for each value of the arguments that fairness tells apart, so that a step's label says
- * which groups it belongs to. `actions` has what each of the new rules stands for.
+ * The same machine with a rule for each value of the arguments that its fairness and these properties tell apart, so
+ * that a step's label gives those arguments. `instances` has what each of the new rules stands for. Throws a
+ * `ModelError` if a property or the fairness is too large or has no meaning.
  */
 export function splitRules(
-  { machine, instance }: Interpreter,
-  groups: readonly FairActionGroup[],
-): { machine: Machine; actions: FairAction[] } {
-  const named = groups.flatMap((group) => group.actions);
+  interpreter: Interpreter,
+  properties: readonly Temporal[],
+): { machine: Machine; instances: RuleInstance[] } {
+  const { machine, instance } = interpreter;
+  const atoms = properties.flatMap(({ formula }) => groundFormula(interpreter, formula).atoms);
+  const named = actionsIn([...atoms, ...groundFairness(interpreter)]);
   let room = MAX_INSTANCES;
-  const actions = machine.rules.flatMap((rule) => {
-    let tuples: FairAction["args"][] = [[]];
+  const instances = machine.rules.flatMap((rule) => {
+    let tuples: RuleInstance["args"][] = [[]];
     rule.params.forEach((param, i) => {
       const isFixed = named.some((action) => action.rule === rule && action.args[i] !== undefined);
       const type = instance.groundType(param.type);
       if (isFixed && tuples.length * cardinality(type) > room) {
-        tooLarge(`fairness tells more than ${MAX_INSTANCES} instances of rules apart`, rule.span);
+        const subject = actionsIn(atoms).length > 0 ? "fairness and the formulas tell" : "fairness tells";
+        tooLarge(`${subject} more than ${MAX_INSTANCES} instances of rules apart`, rule.span);
       }
       const values = isFixed ? [...valuesOf(type)] : [undefined];
       tuples = tuples.flatMap((tuple) => values.map((value) => [...tuple, value]));
@@ -186,7 +220,7 @@ export function splitRules(
     room -= tuples.length - 1;
     return tuples.map((args) => ({ rule, args }));
   });
-  const rules = actions.map(({ rule, args }): Rule => {
+  const rules = instances.map(({ rule, args }): Rule => {
     const { span } = rule;
     const lets = rule.params.flatMap((local, i) => {
       const value = args[i];
@@ -197,11 +231,11 @@ export function splitRules(
     const params = rule.params.filter((_, i) => args[i] === undefined);
     return { name: rule.name, span, params, body: [...lets, ...rule.body], inputs: rule.inputs };
   });
-  return { machine: { ...machine, rules }, actions };
+  return { machine: { ...machine, rules }, instances };
 }
 
-/** Throws a `ModelError` if the property or the machine's fairness is too large or has no meaning. */
-export function validateTemporal(interpreter: Interpreter, property: Temporal): void {
-  groundFormula(interpreter, property.formula);
-  splitRules(interpreter, groundFairness(interpreter));
+/** Throws what `splitRules` does, if there is a temporal property among these. */
+export function validateTemporal(interpreter: Interpreter, properties: readonly Property[]): void {
+  const temporal = properties.filter((property) => property.kind === "temporal");
+  if (temporal.length > 0) splitRules(interpreter, temporal);
 }

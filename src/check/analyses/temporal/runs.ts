@@ -1,4 +1,5 @@
 import type { Expr } from "../../../asm/core/expr.js";
+import type { Temporal } from "../../../asm/core/properties.js";
 import type { State } from "../../../asm/core/value.js";
 import { attempt, EvalError } from "../../../asm/interpret/frame.js";
 import type { Outcome, StepOutcome } from "../../../asm/interpret/outcome.js";
@@ -18,16 +19,31 @@ import {
 } from "../../../temporal/structure.js";
 import { disagree } from "../../../trace/explain/confirm.js";
 import { type Cut, type MachineGraph, type GraphTools, type AnalysisInput } from "../machine-graph.js";
+import { labelActions } from "./action-labels.js";
+import { covers, type RuleInstance } from "./actions.js";
 import { CutGraph } from "./cuts.js";
-import { type FairAction, covers, groundFairness, type FairActionGroup, splitRules } from "./ground.js";
-import { alwaysGoesOnFairly, enabledIn, isFairLasso } from "./reference.js";
+import { actionsIn, type Atom, groundFairness, type FairActionGroup, splitRules } from "./ground.js";
+import { type Timing, withPauses } from "./pauses.js";
+import { alwaysGoesOnFairly, enabledIn, isFairLasso, RunReader } from "./reference.js";
 import { withSplitInputs } from "./split-inputs.js";
+import { enabledWhere, type Steps, stepsOf, stutteringStepsOf } from "./steps.js";
 
-export interface ConfirmedRun {
+export interface ConfirmedRun extends Timing {
   readonly start: StepOutcome;
   readonly states: readonly State[];
   readonly steps: readonly StepOutcome[];
-  readonly loop?: number;
+}
+
+/** The runs with the machine's fairness, and the truth of some atoms along them. */
+export interface Reading {
+  readonly structure: Structure;
+  /** The states in which the truth of some atom is unknown. None of them is expanded. */
+  readonly unreadable: StateSet;
+  /**
+   * The `enabled` atoms that have a step in common with a `fired` atom, each with its labels. With such a pair, a
+   * formula can state fairness.
+   */
+  readonly demands: ReadonlyMap<number, Uint8Array>;
 }
 
 /** A machine's infinite runs, as far as they are known. */
@@ -35,20 +51,29 @@ export class MachineRuns {
   /** Why some runs are missing, if they are. */
   readonly gap?: string;
   readonly cuts: readonly Cut[];
-  private readonly groups: FairActionGroup[];
-  /** The action of each label. One more label, after these, marks the self-loop of a state that has no steps. */
-  private readonly actions: FairAction[];
-  private readonly machine: MachineGraph;
-  private readonly cutGraph: CutGraph;
+  /** The steps of the runs, to which a `GraphRun` refers. Their labels are the indices of `instances`, or `still`. */
+  readonly steps: Steps;
+  /** The label of a step by which a run stands still. */
+  readonly still: number;
+  readonly machine: MachineGraph;
+  readonly cutGraph: CutGraph;
+  /** The fairness to rules, in the order in which a structure has it. */
+  readonly groups: readonly FairActionGroup[];
+  private readonly instances: readonly RuleInstance[];
   /** The states in the middle of a step, if the graph splits each step before its inputs. */
   private readonly beforeInputs?: StateSet;
 
-  constructor(private readonly context: AnalysisInput & GraphTools) {
-    const { interpreter, depth, searched } = context;
+  /** Only the atoms of `properties` may speak of the arguments of rules. */
+  constructor(
+    private readonly context: AnalysisInput & GraphTools,
+    properties: readonly Temporal[] = [],
+  ) {
+    const { interpreter, depth, searched, budget } = context;
     this.groups = groundFairness(interpreter);
-    const { machine, actions } = splitRules(interpreter, this.groups);
+    const { machine, instances } = splitRules(interpreter, properties);
     const splitMachine = withSplitInputs(machine);
-    this.actions = splitMachine ? [actions[0], actions[0]] : actions;
+    this.instances = splitMachine ? [instances[0], instances[0]] : instances;
+    this.still = this.instances.length;
     // Any state may need a step to itself.
     const expected = searched && {
       states: searched.states,
@@ -61,12 +86,15 @@ export class MachineRuns {
         let enabled: Probe | undefined;
         return (state) => {
           enabled ??= graph.probe(enabledIn(interpreter));
-          return enabled.word(state) === 0 ? this.actions.length : undefined;
+          return enabled.word(state) === 0 ? this.still : undefined;
         };
       },
     });
     this.machine = this.cutGraph.machine;
     this.cuts = this.cutGraph.cuts;
+    this.steps = machine.stuttering
+      ? stutteringStepsOf(this.cutGraph, this.still, budget)
+      : stepsOf(this.cutGraph, budget);
     this.gap = this.findGap();
     if (splitMachine) {
       const beforeInputs = this.machine.probe(splitMachine.beforeInputs);
@@ -84,11 +112,69 @@ export class MachineRuns {
     return this.beforeInputs ? overSplitSteps(formula, { op: "atom", atom: atoms }) : formula;
   }
 
+  /** Gives the first error that an atom or the fairness has in an expanded state. */
+  read(atoms: readonly Atom[], budget: Budget): Reading | EvalError {
+    const { cutGraph, steps, instances, groups } = this;
+    const { interpreter } = this.context;
+    const { constraints = [] } = interpreter.machine;
+    const conditions = [
+      ...atoms.flatMap((atom) => (atom.kind === "condition" ? atom.condition : [])),
+      ...constraints.flatMap(({ given, often }) => (given ? [given, often] : often)),
+    ];
+    const values = this.evaluate(conditions, budget);
+    if (values instanceof EvalError) return values;
+    const actions = actionsIn([...groups, ...atoms]);
+    const labelled = labelActions({ interpreter, cutGraph, steps, instances }, actions, budget);
+    if (labelled instanceof EvalError) return labelled;
+
+    const { size, starts } = this.machine.graph;
+    const { labels, labelCount, failing } = labelled;
+    const graph = { ...steps, size, starts, labels, labelCount, failing };
+    const truths = new Map(conditions.map((condition, i) => [condition, values.sets[i]]));
+    const whereTrue = (condition: Expr): StateSet => truths.get(condition) as StateSet;
+    const labelsFor = (kind: "fired" | "enabled"): Map<number, Uint8Array> =>
+      new Map(atoms.flatMap((atom, i) => (atom.kind === kind ? [[i, labelled.of(atom.actions)]] : [])));
+    const [stepAtoms, enabledAtoms] = [labelsFor("fired"), labelsFor("enabled")];
+    const sets = atoms.map((atom, i) => {
+      if (atom.kind === "condition") return whereTrue(atom.condition);
+      const set = enabledAtoms.get(i);
+      return set ? enabledWhere(graph, set, budget) : new Uint8Array();
+    });
+    const fairness = [
+      ...groups.map(({ strength, actions }): Constraint => ({
+        kind: strength,
+        labels: membersOf(labelled.of(actions)),
+      })),
+      ...constraints.map(({ given, often }): Constraint =>
+        given
+          ? { kind: "compassion", given: whereTrue(given), states: whereTrue(often) }
+          : { kind: "justice", states: whereTrue(often) },
+      ),
+    ];
+
+    const { unreadable } = values;
+    for (let state = 0; enabledAtoms.size > 0 && state < size; state++)
+      if (state >= cutGraph.expanded || cutGraph.leftOutBy(state)) unreadable[state] = 1;
+    const fired = new Set([...stepAtoms.values()].flatMap(membersOf));
+    return {
+      structure: {
+        ...graph,
+        atoms: this.beforeInputs ? [...sets, this.beforeInputs] : sets,
+        stepAtoms,
+        fairness,
+      },
+      unreadable,
+      demands: new Map(
+        [...enabledAtoms].filter(([, set]) => membersOf(set).some((label) => fired.has(label))),
+      ),
+    };
+  }
+
   /**
    * The states in which each condition is true, or the first error in an expanded state. A state that is not expanded
    * is `unreadable` if a condition has an error there, or if it lies beyond a supply, whose step did not run whole.
    */
-  evaluate(
+  private evaluate(
     conditions: readonly Expr[],
     budget: Budget,
   ): { sets: StateSet[]; unreadable: StateSet } | EvalError {
@@ -117,49 +203,37 @@ export class MachineRuns {
     return { sets, unreadable };
   }
 
-  structure(truths: readonly StateSet[], constraints: readonly Constraint[], budget: Budget): Structure {
-    const { graph } = this.machine;
-    const { size, starts, targets, labels, failing } = graph;
-    const first = newWords(budget, size + 1).fill(targets.length);
-    for (let state = 0; state < this.cutGraph.expanded; state++) first[state] = graph.firstStep(state);
-    const fairness = this.groups.map(({ strength, actions }) => ({
-      kind: strength,
-      labels: this.actions.flatMap(({ rule, args }, label) =>
-        actions.some((action) => covers(action, rule, args)) ? label : [],
-      ),
-    }));
-    const labelCount = this.actions.length + 1;
-    const atoms = this.beforeInputs ? [...truths, this.beforeInputs] : truths;
-    return {
-      size,
-      starts,
-      first,
-      targets: targets.items,
-      labels: labels.items,
-      labelCount,
-      atoms,
-      fairness: [...fairness, ...constraints],
-      failing: failing.size > 0 ? (state) => failing.get(state) : undefined,
-    };
-  }
-
   /**
    * The structure in which a step that is cut belongs to no fairness group, so that a loop which never takes it is
-   * fair. It comes with the cuts that make it differ, and is undefined if no group has such a step.
+   * fair, and in which it makes none of the `demands` true. It comes with the cuts that make it differ, and is
+   * undefined if there is no such step.
    */
-  lenient(structure: Structure, budget: Budget): { structure: Structure; cuts: Cut[] } | undefined {
-    const grouped = new Set(structure.fairness.flatMap((one) => ("labels" in one ? one.labels : [])));
-    if (grouped.size === 0 || this.cuts.length === 0) return undefined;
+  lenient(
+    structure: Structure,
+    budget: Budget,
+    demands: Reading["demands"] = new Map(),
+  ): { structure: Structure; cuts: Cut[] } | undefined {
+    const demanded = new Set([
+      ...structure.fairness.flatMap((one) => ("labels" in one ? one.labels : [])),
+      ...[...demands.values()].flatMap(membersOf),
+    ]);
+    if (demanded.size === 0 || this.cuts.length === 0) return undefined;
     const cuts = new Set<Cut>();
     let labels: Int32Array | undefined;
-    this.cutGraph.eachStep((_from, to, step) => {
+    this.eachStep((_from, to, step) => {
       const cut = this.cutGraph.leftOutBy(to);
-      if (cut === undefined || !grouped.has(structure.labels[step])) return;
+      if (cut === undefined || !demanded.has(structure.labels[step])) return;
       labels ??= newWords(budget, structure.labels.length).map((_, i) => structure.labels[i]);
-      labels[step] = this.actions.length;
+      labels[step] = this.still;
       cuts.add(cut);
     });
-    return labels && { structure: { ...structure, labels }, cuts: this.cuts.filter((cut) => cuts.has(cut)) };
+    if (labels === undefined) return undefined;
+    const relabelled = { ...structure, labels };
+    const atoms = structure.atoms.map((states, atom) => {
+      const set = demands.get(atom);
+      return set ? enabledWhere(relabelled, set, budget) : states;
+    });
+    return { structure: { ...relabelled, atoms }, cuts: this.cuts.filter((cut) => cuts.has(cut)) };
   }
 
   /** The frontier of the states within the bounds, on which a counterexample must lie. */
@@ -174,7 +248,7 @@ export class MachineRuns {
       viable[state] = goesOn;
       open[state] = Number(state >= cutGraph.expanded || failing.has(state));
     }
-    if (this.gap) cutGraph.eachStep((from, to) => void (open[from] |= Number(!isKnown(to))));
+    if (this.gap) this.eachStep((from, to) => void (open[from] |= Number(!isKnown(to))));
     return { viable, open };
   }
 
@@ -193,7 +267,7 @@ export class MachineRuns {
       else if (!unreadable[state]) viable[state] = open[state] = 1;
       else if (state < starts) return undefined;
     }
-    cutGraph.eachStep((from, to) => void (open[from] |= Number(unreadable[to] === 1 && isLifted(to))));
+    this.eachStep((from, to) => void (open[from] |= Number(unreadable[to] === 1 && isLifted(to))));
     for (const [cut, { items, length }] of cutGraph.blocked) {
       if (cuts.includes(cut)) for (let i = 0; i < length; i++) open[items[i]] = 1;
     }
@@ -202,12 +276,23 @@ export class MachineRuns {
 
   /** How many steps the trace of a run has. */
   lengthOf(found: GraphRun): number {
-    return this.taken(this.beforeInputs ? wholeSteps(found) : found).length;
+    return this.traced(found).steps.length;
   }
 
-  /** The run's steps, without those that stay in a state which has none. */
-  private taken({ steps }: GraphRun): number[] {
-    return steps.filter((step) => this.machine.graph.labels.items[step] < this.actions.length);
+  /** The run as a trace has it: in whole steps, and without those by which it stands still. */
+  private traced(found: GraphRun): GraphRun & Timing {
+    const run = this.beforeInputs ? wholeSteps(found) : found;
+    const { start, steps, loop, pauses } = withPauses(run, (step) => this.steps.labels[step] === this.still);
+    if (this.context.interpreter.machine.stuttering) return { start, steps, loop, pauses };
+    // Without `stuttering`, a run stands still only where it has no step, and so for ever.
+    return { start, steps, loop: steps.length < run.steps.length ? steps.length : loop };
+  }
+
+  /** Visits every step, those that are cut too. */
+  private eachStep(visit: (from: number, to: number, step: number) => void): void {
+    const { first, targets } = this.steps;
+    for (let state = 0; state < this.cutGraph.expanded; state++)
+      for (let step = first[state]; step < first[state + 1]; step++) visit(state, targets[step], step);
   }
 
   private findGap(): string | undefined {
@@ -217,11 +302,14 @@ export class MachineRuns {
     for (let state = cutGraph.expanded; state < graph.size; state++) {
       if (!cutGraph.leftOutBy(state)) return `the search ended at depth ${this.context.depth}`;
     }
+    const { first, targets, labels } = this.steps;
     for (let state = 0; this.cuts.length > 0 && state < cutGraph.expanded; state++) {
-      const [first, end] = [graph.firstStep(state), graph.endStep(state)];
-      let step = first;
-      while (step < end && cutGraph.leftOutBy(graph.targets.items[step])) step++;
-      if (first < end && step === end) return "a bound or a used-up supply cuts every step of some state";
+      let [isCut, goesOn] = [false, false];
+      for (let step = first[state]; step < first[state + 1] && !goesOn; step++) {
+        if (cutGraph.leftOutBy(targets[step])) isCut = true;
+        else goesOn = labels[step] !== this.still;
+      }
+      if (isCut && !goesOn) return "a bound or a used-up supply cuts every step of some state";
     }
     return undefined;
   }
@@ -231,17 +319,15 @@ export class MachineRuns {
     return this.beforeInputs ? state.pop() : state;
   }
 
-  /** Has the interpreter confirm the run, its fairness, and the atoms' values along it. */
-  confirm(found: GraphRun, atoms: readonly Expr[], truths: readonly StateSet[]): ConfirmedRun {
-    const run = this.beforeInputs ? wholeSteps(found) : found;
+  /** Has the interpreter confirm the run and its fairness and, if they are given, the truth of the atoms along it. */
+  confirm(found: GraphRun, read?: { atoms: readonly Atom[]; structure: Structure }): ConfirmedRun {
     const { interpreter } = this.context;
-    const { labels } = this.machine.graph;
-    const taken = this.taken(run);
-    const numbers = this.machine.statesOn({ start: run.start, steps: taken });
+    const { start: first, steps: taken, loop, pauses } = this.traced(found);
+    const numbers = [first, ...taken.map((step) => this.steps.targets[step])];
     const states = numbers.map((state) => this.state(state));
     const start = interpreter.startAt(states[0]) ?? disagree("the first state is no start state");
     const steps = taken.map((step, i) => {
-      const action = this.actions[labels.items[step]];
+      const action = this.instances[this.steps.labels[step]];
       const among = (test: (step: StepOutcome) => boolean): StepOutcome | undefined =>
         stepAmong(
           interpreter.stepsTo(states[i], states[i + 1], action.rule),
@@ -253,14 +339,25 @@ export class MachineRuns {
         disagree(`'${action.rule.name}' does not lead to the state after step ${i + 1}`)
       );
     });
-    const agrees = (atom: Expr, i: number): boolean =>
-      states.every((state, at) => Number(interpreter.evaluate(atom, state)) === truths[i][numbers[at]]);
-    if (!atoms.every(agrees)) disagree("an atom has another value");
-    const loop = taken.length < run.steps.length ? taken.length : run.loop;
-    if (loop !== undefined && !isFairLasso(interpreter, { states, steps, loop }))
-      disagree("the loop is not fair");
-    return { start, states, steps, loop };
+    const run = { start, states, steps, loop, pauses };
+    if (read) {
+      const { atoms, stepAtoms, labels } = read.structure;
+      const reader = new RunReader(interpreter, run, interpreter);
+      const agrees = (atom: Atom, i: number): boolean =>
+        numbers.every((number, state) => {
+          const set = stepAtoms?.get(i);
+          const truth = set ? state > 0 && set[labels[taken[state - 1]]] === 1 : atoms[i][number] === 1;
+          return reader.isTrue(atom, { state, isStill: state === 0 }) === truth;
+        });
+      if (!read.atoms.every(agrees)) disagree("an atom has another value");
+    }
+    if (loop !== undefined && !isFairLasso(interpreter, { ...run, loop })) disagree("the loop is not fair");
+    return run;
   }
+}
+
+function membersOf(set: Uint8Array): number[] {
+  return [...set.keys()].filter((member) => set[member] === 1);
 }
 
 function stepAmong(
