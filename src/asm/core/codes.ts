@@ -61,6 +61,7 @@ export const DIAGNOSTIC_CODES = [
   "type-mismatch",
   "wrong-arity",
   "needs-type",
+  "endless-generic",
   "needs-capacity",
   "not-finite",
   "bad-size",

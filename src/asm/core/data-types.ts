@@ -76,6 +76,12 @@ export function holdsTerm(type: Type): boolean {
   return holds;
 }
 
+/** The ends of a range, or a capacity. */
+export function boundsOf(type: Type): Expr[] {
+  if (type.kind === "int") return type.range ? [type.range.low, type.range.high] : [];
+  return "capacity" in type && type.capacity ? [type.capacity] : [];
+}
+
 export function isInt(type: Type): boolean {
   return type.kind === "int" && type.range === undefined;
 }

@@ -54,14 +54,18 @@ export class Diagnostics {
     if (this.isNew("warning", diagnostic)) this.warnings.push(diagnostic);
   }
 
-  /** Runs `action`. If it gives up, reports why and returns undefined. */
-  attempt<T>(action: () => T, note?: Diagnostic["note"]): T | undefined {
+  /** Runs `action`. If it gives up, reports why and returns undefined. `explain` may reword the error. */
+  attempt<T>(
+    action: () => T,
+    note?: Diagnostic["note"],
+    explain = (error: Diagnostic): Diagnostic => error,
+  ): T | undefined {
     try {
       return action();
     } catch (error) {
       if (!(error instanceof AbortConstruct)) throw error;
       this.abortCount++;
-      if (error.diagnostic) this.error({ ...error.diagnostic, note: error.diagnostic.note ?? note });
+      if (error.diagnostic) this.error(explain({ ...error.diagnostic, note: error.diagnostic.note ?? note }));
       return undefined;
     }
   }

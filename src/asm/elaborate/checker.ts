@@ -6,6 +6,7 @@ import type { Type, Upto } from "../core/expr.js";
 import type { Constant, Def, Proc, Variable } from "../core/model.js";
 import type { Node } from "../core/walk.js";
 import type { FORBIDDEN } from "./effects.js";
+import { Instances } from "./generics/instances.js";
 import { Mentions } from "./mentions.js";
 import type { Survey } from "./names/routine-types.js";
 import type { MachineScope, Scope } from "./names/scope.js";
@@ -25,6 +26,7 @@ export interface Checker extends DeferredChecks {
   /** How many members the machines have inherited so far. */
   readonly inherited: { members: number };
   readonly typeIds: TypeIds;
+  readonly instances: Instances;
   readonly algebras: Algebras;
   /** Whether some machine says `attacker fresh`. A type is the same in every machine. */
   readonly keepsSpareValues: boolean;
@@ -68,16 +70,18 @@ export function createChecker(
     keepsSpareValues,
     inherited: { members: 0 },
     typeIds: new TypeIds(),
+    instances: new Instances(),
     typeSizes: new WeakMap(),
     mentions: new Mentions(),
   };
 }
 
 /**
- * A checker for text that is not part of the model, such as a query. It has its own diagnostics and deferred checks.
+ * A checker for text that is not part of the model, such as a query. It has its own diagnostics and deferred checks,
+ * and its `defs` are only the instances of generics that the text adds.
  */
 export function withReport(checker: Checker, report: Diagnostics): Checker {
-  return { ...checker, report, restrictions: [], depths: [] };
+  return { ...checker, report, restrictions: [], depths: [], defs: [], instances: checker.instances.layer() };
 }
 
 class Silent extends Diagnostics {

@@ -98,7 +98,7 @@ function checkMember(scope: Scope, machine: MachineScope, syntax: Declaration): 
       entity("proc").cell.force();
       return {};
     case "def":
-      return { defs: [entity("def").cell.get(span).def] };
+      return syntax.typeParams ? {} : { defs: [entity("def").cell.get(span).def] };
     case "var":
     case "static":
       return { variables: [entity("var").cell.get(span)] };

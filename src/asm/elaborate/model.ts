@@ -8,6 +8,7 @@ import { lowerColumns } from "./columns.js";
 import { orderConstants } from "./dependencies.js";
 import { checkedMachines, lowerExpectations } from "./expectations.js";
 import { BUILTINS } from "./expr/builtins.js";
+import { checkUnusedGenerics } from "./generics/unused.js";
 import { statesOf } from "./layout.js";
 import { groupLeastDefs } from "./least-defs.js";
 import { lowerMachine } from "./lower-machine.js";
@@ -52,7 +53,7 @@ function checkFiles(checker: Checker, files: readonly ParsedFile[]): Model {
   const typed = typeDeclarations(declarations);
 
   // 3. Check the text: the values of defs and vars, then what the machines do, then what is claimed of them.
-  defineValues(typed);
+  defineValues(checker, typed);
   const withMembers = declarations.basesFirst.map((machine) => ({
     machine,
     members: checkMembers(checker, machine),
@@ -63,6 +64,7 @@ function checkFiles(checker: Checker, files: readonly ParsedFile[]): Model {
   }));
   const expectations = lowerExpectations(main.scope, syntax.expects, machines);
   const checked = checkedMachines(main, syntax.checks);
+  checkUnusedGenerics(checker, typed);
 
   // 4. Lay out each machine's state, with the variables that the text has called for.
   const stateOf = statesOf(machines);

@@ -10,8 +10,10 @@ import { tokenise } from "../syntax/lexer.js";
 import { parseNested } from "../syntax/parse-operators.js";
 import type { TermSyntax } from "../syntax/tree.js";
 import { type Checker, withReport } from "./checker.js";
+import { orderConstants } from "./dependencies.js";
 import { infer } from "./expr/expressions.js";
 import { missing } from "./late-fields.js";
+import { groupLeastDefs } from "./least-defs.js";
 import { withNamedValues } from "./named-values.js";
 import { bind, type MachineScope, machineScope, type Scope } from "./names/scope.js";
 import { checkEffects, restrict } from "./restrictions.js";
@@ -60,13 +62,19 @@ export function lowerApart(outer: Scope, lower: (scope: Scope) => Expr): Expr {
   const report = new Diagnostics();
   const checker = withReport(outer.checker, report);
   const scope = { ...outer, checker };
+  checker.instances.release();
   const expr = report.attempt(() => {
     const lowered = restrict(scope, "this expression", lower(scope));
     requireLaidOut(scope, lowered);
     return lowered;
   });
   requireUptosUsed(checker);
-  checkEffects(checker);
+  const whole = { ...checker, defs: [...outer.checker.defs, ...checker.defs] };
+  checkEffects(whole);
+  if (checker.defs.length > 0) {
+    orderConstants(whole);
+    groupLeastDefs(whole);
+  }
   report.conclude();
   return expr as Expr;
 }

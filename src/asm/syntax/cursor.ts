@@ -29,6 +29,8 @@ export const HEAD: Mode = { brackets: false, before: "head" };
 export class Cursor {
   /** Whether the words of temporal logic are operators here. */
   inFormula = false;
+  /** The names that this file declares with type parameters. */
+  readonly generics: ReadonlySet<string>;
   private readonly partners: ReadonlyMap<number, number>;
   private position = 0;
   private depth = 0;
@@ -39,6 +41,9 @@ export class Cursor {
     readonly report: Diagnostics,
   ) {
     this.partners = pairBrackets(tokens);
+    const isGeneric = (_: Token, i: number): boolean =>
+      i > 0 && this.at("<", i + 1) && this.atAny(["type", "def"], i - 1) && this.atName(i);
+    this.generics = new Set(tokens.filter(isGeneric).map(({ text }) => text));
   }
 
   peek(ahead = 0): Token {

@@ -20,6 +20,12 @@ export const MAX_INHERITED = 200_000;
 /** The parts of a type, with every name in it written out. */
 export const MAX_TYPE_PARTS = 10_000;
 
+/** The instances of a model's generic types and defs. */
+export const MAX_INSTANCES = 20_000;
+
+/** How often a generic def may lead to an instance of itself with deeper types. */
+export const MAX_GROWING_INSTANCES = 4;
+
 /** Cases that one `match` is split into to show that it is exhaustive. */
 export const MAX_MATCH_CASES = 200_000;
 

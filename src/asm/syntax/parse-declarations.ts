@@ -2,6 +2,7 @@ import { fail } from "../core/diagnostics.js";
 import { textOf } from "../core/source.js";
 import { type Cursor, HEAD, LINE } from "./cursor.js";
 import { parseContractedBody } from "./parse-contract.js";
+import { parseTypeParameters } from "./parse-generics.js";
 import { Level, parseNested, parsePattern } from "./parse-operators.js";
 import { expectDefinition, parseBraced, parseClauses } from "./parse-primary.js";
 import { parseAgreement, parseFairness, parseNonInterference, parseTemporal } from "./parse-properties.js";
@@ -40,7 +41,8 @@ export function parseDeclaration(cursor: Cursor): Declaration | undefined {
     kind === "init"
       ? { text, span }
       : cursor.name(`a name for this ${kind === "assume" ? "assumption" : kind}`);
-  return { name, doc, override, least, ...parseDeclarationBody(cursor, kind) };
+  const typeParams = parseTypeParameters(cursor, kind);
+  return { name, doc, override, least, typeParams, ...parseDeclarationBody(cursor, kind) };
 }
 
 function parseDeclarationBody(cursor: Cursor, kind: (typeof MEMBER_KEYWORDS)[number]): DeclarationBody {

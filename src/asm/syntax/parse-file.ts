@@ -145,7 +145,7 @@ function failMember(cursor: Cursor): never {
 
 function parseExpect(cursor: Cursor): ExpectSyntax {
   const first = cursor.next();
-  let machine = parsePath(cursor, "the name of a machine");
+  let machine: TermSyntax = parsePath(cursor, "the name of a machine");
   let settings: ExpectSyntax["settings"] = [];
   let property: Name | undefined;
   if (cursor.at("(")) {

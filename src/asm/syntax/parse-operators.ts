@@ -2,6 +2,7 @@
 
 import { fail } from "../core/diagnostics.js";
 import { BRACKETS, type Cursor, type Mode } from "./cursor.js";
+import { parseTypeArguments, startsTypeArguments } from "./parse-generics.js";
 import { parseArguments, parseField, parsePrimary, parseRecord } from "./parse-primary.js";
 import type { OperatorSyntax, TermSyntax } from "./tree.js";
 
@@ -186,8 +187,11 @@ function refuseUnclearScope(cursor: Cursor, op: string): void {
 export function parsePostfixed(cursor: Cursor, mode: Mode): TermSyntax {
   const first = cursor.peek();
   let term = parsePrimary(cursor, mode);
+  const isBuiltIn = term.kind === "generic";
   for (let levels = 0; ; levels++) {
-    const named = term.kind === "name" || term.kind === "member";
+    if ((term.kind === "name" || term.kind === "member") && startsTypeArguments(cursor, mode))
+      term = parseTypeArguments(cursor, term);
+    const named = term.kind === "name" || term.kind === "member" || (term.kind === "generic" && !isBuiltIn);
     if (named && cursor.atInLine("(")) {
       const args = parseArguments(cursor, parseField);
       term = { kind: "call", callee: term, args, span: cursor.since(first) };

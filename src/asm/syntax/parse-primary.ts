@@ -12,6 +12,7 @@ import {
   type EntrySyntax,
   type Qualifier,
   type TermSyntax,
+  type TermSyntaxOf,
 } from "./tree.js";
 
 /** The types that take arguments, and so make `<` a bracket in an expression. */
@@ -97,8 +98,8 @@ export function parseAction(cursor: Cursor, ofChannels = true): ActionSyntax {
 }
 
 /** A name, possibly behind the aliases of imports. */
-export function parsePath(cursor: Cursor, what: string): TermSyntax {
-  let path: TermSyntax = { kind: "name", ...cursor.name(what) };
+export function parsePath(cursor: Cursor, what: string): TermSyntaxOf<"name" | "member"> {
+  let path: TermSyntaxOf<"name" | "member"> = { kind: "name", ...cursor.name(what) };
   while (cursor.accept("."))
     path = { kind: "member", target: path, name: cursor.name(), span: cursor.since(path) };
   return path;

@@ -1,6 +1,8 @@
 import { fail } from "../core/diagnostics.js";
 import { type Cursor, HEAD, LINE } from "./cursor.js";
+import { parseTypeArguments } from "./parse-generics.js";
 import { Level, parseExpression, parseNested } from "./parse-operators.js";
+import { parsePath } from "./parse-primary.js";
 import type { EntrySyntax, Parameter, TermSyntax, TypeBody, VariantSyntax } from "./tree.js";
 
 /** If one of these follows a closing parenthesis, the parentheses are part of a range's bound, and not a tuple. */
@@ -32,15 +34,10 @@ function parseRequiredType(cursor: Cursor): TermSyntax {
     const items = cursor.list(")", () => parseType(cursor));
     return items.length === 1 ? items[0] : { kind: "tuple", items, span: cursor.since(first) };
   }
-  if (cursor.atName() && cursor.atInLine("<", 1)) {
-    const name = cursor.name();
-    cursor.next();
-    const args = [];
-    do args.push(parseType(cursor));
-    while (cursor.accept(",") && !cursor.at(">"));
-    cursor.closeAngle();
-    return { kind: "generic", name, args, span: cursor.since(first) };
-  }
+  let last = 0;
+  while (cursor.atName(last) && cursor.at(".", last + 1)) last += 2;
+  if (cursor.atName(last) && cursor.atInLine("<", last + 1))
+    return parseTypeArguments(cursor, parsePath(cursor, "a type"));
   if (!startsBound(cursor) && !cursor.at("..")) {
     cursor.unexpected("a type", cursor.at("[") ? "a sequence's type is 'Seq<T, capacity>'" : undefined);
   }

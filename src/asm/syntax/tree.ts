@@ -83,8 +83,13 @@ export type TermSyntax = { readonly span: Span } & (
   | ({ readonly kind: "fired" } & ActionSyntax)
   /** Only in a temporal formula. Without a rule, `enabled` is a name. */
   | ({ readonly kind: "enabled" } & ActionSyntax)
-  /** `Set<T>` */
-  | { readonly kind: "generic"; readonly name: Name; readonly args: readonly TermSyntax[] }
+  /** `Set<T>`, or `qualifier.name<T>` */
+  | {
+      readonly kind: "generic";
+      readonly qualifier?: TermSyntax;
+      readonly name: Name;
+      readonly args: readonly TermSyntax[];
+    }
 );
 
 export type TermSyntaxOf<K extends TermSyntax["kind"]> = Extract<TermSyntax, { kind: K }>;
@@ -211,6 +216,8 @@ export type Declaration = {
   readonly override: boolean;
   /** Only a def can be `least`. */
   readonly least?: boolean;
+  /** Only a type or a def can have these. */
+  readonly typeParams?: readonly Name[];
   /** Only the property for a claim of a protocol has these two. */
   readonly reasons?: readonly ReasonSyntax[];
   readonly mayNeedMoreAtoms?: TermSyntax;

@@ -1,7 +1,7 @@
 /** The test that a typed binder, as in `?n: Small`, makes on the bounds of a value. */
 
 import { fits, literal, matches, not, temporary, test, use } from "../../core/build.js";
-import { type DataTypeUse, fieldTypes, typesInside } from "../../core/data-types.js";
+import { boundsOf, type DataTypeUse, fieldTypes, typesInside } from "../../core/data-types.js";
 import type { Expr, Pattern, Type, Upto } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 
@@ -35,11 +35,6 @@ export function mayExceed(type: Type, wanted: Type): boolean {
   if (theirs.some((bound, i) => !isSameBound(ours.at(i), bound))) return true;
   const parts = typesInside(type);
   return typesInside(wanted).some((part, i) => mayExceed(parts[i], part));
-}
-
-function boundsOf(type: Type): Expr[] {
-  if (type.kind === "int") return type.range ? [type.range.low, type.range.high] : [];
-  return "capacity" in type && type.capacity ? [type.capacity] : [];
 }
 
 function isSameBound(a: Expr | undefined, b: Expr): boolean {

@@ -123,13 +123,14 @@ export function needForHint(scope: Scope, term: TermSyntax): number {
     case "call": {
       const { head, args } = referenceOf(term);
       if (head.kind !== "name" || (scope.locals.has(head.text) && args.length === 0)) return 0;
-      const entities = entitiesNamed(scope, head.text).length;
-      const unions = unionsWith(scope, head.text).length;
-      if (head.text === "none" || unions > 1) return 2;
+      const entities = entitiesNamed(scope, head.text);
+      const unions = unionsWith(scope, head.text);
+      if (head.text === "none" || unions.length > 1 || unions.at(0)?.generic) return 2;
       if (namesConstructor(scope, head.text, args.length)) return most(args);
-      if (entities > 0) return unions;
+      if (entities.at(0)?.kind === "generic def") return least(args);
+      if (entities.length > 0) return unions.length;
       if (head.text === "some") return most(args);
-      return unions === 0 && args.length === 0 ? 1 : 0;
+      return unions.length === 0 && args.length === 0 ? 1 : 0;
     }
     case "tuple":
       return most(term.items);
@@ -209,6 +210,9 @@ function lower(scope: Scope, term: TermSyntax, hint: Type | undefined): Expr {
     case "comprehension":
       return lowerComprehension(scope, term, hint);
     case "generic":
+      return denotesType(scope, term)
+        ? domainOf(resolveType(scope, term), span)
+        : lowerNamed(scope, term, hint);
     case "optional":
       return domainOf(resolveType(scope, term), span);
     case "temporal":
@@ -235,7 +239,7 @@ function lower(scope: Scope, term: TermSyntax, hint: Type | undefined): Expr {
 
 function lowerNamed(
   scope: Scope,
-  term: TermSyntaxOf<"name" | "member" | "call">,
+  term: TermSyntaxOf<"name" | "member" | "call" | "generic">,
   hint: Type | undefined,
 ): Expr {
   const reference = referenceOf(term);

@@ -256,7 +256,9 @@ class Matcher {
       return { kind: "any" };
     }
     const atom =
-      meaning?.kind === "variant" ? meaning.type : namedRecord(this.scope, term as TermSyntaxOf<"braces">);
+      meaning?.kind === "variant"
+        ? meaning.type
+        : namedRecord(this.scope, term as TermSyntaxOf<"braces">, type);
     const tag = atom && atomTag(type, atom);
     if (tag === undefined) cannotMatch(term.span, atom ? showType(atom) : "a record without a name", type);
     return this.construct(type, tag, [term]);
@@ -410,7 +412,7 @@ class Matcher {
   }
 
   private record(term: TermSyntaxOf<"braces">, type: Type): Pattern {
-    const named = namedRecord(this.scope, term);
+    const named = namedRecord(this.scope, term, type);
     const record = asForm(type, "record");
     if (!record || (named && !conforms(record, named)))
       cannotMatch(term.span, named ? showType(named) : "a record", type);

@@ -5,16 +5,17 @@ import type { Expr, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import type { Name, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { speculatively } from "../checker.js";
+import { expectedInstance, inferRecord, namedTemplate } from "../generics/uses.js";
 import { namesInScope } from "../names/resolve.js";
 import { entitiesNamed, isInScope, requireDistinct, type Scope } from "../names/scope.js";
 import { coerce, mismatch } from "../typing/unify.js";
-import { recordOf, resolveType } from "../typing/written-types.js";
+import { recordOf, resolveType, typeAt } from "../typing/written-types.js";
 import { fieldIndex } from "./access.js";
 import { check, infer } from "./expressions.js";
 
 type Braces = TermSyntaxOf<"braces">;
 
-interface GivenField {
+export interface GivenField {
   readonly name: Name;
   readonly value: TermSyntax;
 }
@@ -82,10 +83,11 @@ function declaredRecord(scope: Scope, fields: readonly GivenField[], span: Span)
     })
     .flatMap((entity) => (entity.kind === "type" && asForm(entity.cell.get(span), "record")) || []);
   if (types.length < 2) return types.at(0);
-  const taking = types.filter((type) => takes(scope, type, fields));
+  const { templates } = scope.checker.instances;
+  const taking = types.filter((type) => !templates.has(type) && takes(scope, type, fields));
   const isInOrder = (type: DataTypeUse): boolean =>
     type.variants[0].fields.every(({ name }, i) => name === fields[i].name.text);
-  return taking.find(isInOrder) ?? taking.at(0) ?? types[0];
+  return taking.find(isInOrder) ?? taking.at(0) ?? types.find((type) => templates.has(type)) ?? types[0];
 }
 
 function takes(scope: Scope, type: DataTypeUse, given: readonly GivenField[]): boolean {
@@ -96,13 +98,14 @@ function takes(scope: Scope, type: DataTypeUse, given: readonly GivenField[]): b
   });
 }
 
-/** The type whose name stands before the braces, if one does. */
-export function namedRecord(scope: Scope, term: Braces): DataTypeUse | undefined {
+/** The type whose name stands before the braces, if one does. A generic one is its template, unless `wanted` fits it. */
+export function namedRecord(scope: Scope, term: Braces, wanted: Type | undefined): DataTypeUse | undefined {
   if (!term.type) return undefined;
-  const type = resolveType(scope, term.type);
-  return (
-    asForm(type, "record") ?? fail("type-mismatch", term.type.span, `${showType(type)} is not a record type`)
-  );
+  const entity = typeAt(scope, term.type);
+  const type = entity ? namedTemplate(scope, entity, term.type.span) : resolveType(scope, term.type);
+  const record =
+    asForm(type, "record") ?? fail("type-mismatch", term.type.span, `${showType(type)} is not a record type`);
+  return expectedInstance(scope, record, wanted);
 }
 
 export function lowerSpreads(scope: Scope, term: Braces, type: DataTypeUse | undefined): Expr[] {
@@ -116,11 +119,13 @@ export function lowerSpreads(scope: Scope, term: Braces, type: DataTypeUse | und
 /** The field of the last spread record that has it. */
 export function spreadField(
   spreads: readonly Expr[],
-  { name, type }: { name: string; type: Type },
+  { name, type }: { name: string; type?: Type },
 ): Expr | undefined {
   for (const record of spreads.toReversed()) {
     const index = (record.type as DataTypeUse).variants[0].fields.findIndex((other) => other.name === name);
-    if (index >= 0) return coerce(field(record, index, record.span), type);
+    if (index < 0) continue;
+    const value = field(record, index, record.span);
+    return type ? coerce(value, type) : value;
   }
   return undefined;
 }
@@ -136,8 +141,9 @@ export function lowerRecord(scope: Scope, term: Braces, wanted: Type | undefined
       help: "to copy fields, write '...record'",
     });
   const given = fieldsOf(term);
-  const known = namedRecord(scope, term) ?? asForm(wanted, "record");
-  const spreads = lowerSpreads(scope, term, known);
+  const known = namedRecord(scope, term, wanted) ?? asForm(wanted, "record");
+  const { templates } = scope.checker.instances;
+  const spreads = lowerSpreads(scope, term, known && templates.has(known) ? undefined : known);
   const type = known ?? asForm(spreads[0]?.type, "record") ?? declaredRecord(scope, given, term.span);
   if (!type) {
     const values = given.map(({ value }) => infer(scope, value));
@@ -148,15 +154,22 @@ export function lowerRecord(scope: Scope, term: Braces, wanted: Type | undefined
       term.span,
     );
   }
-  const { fields } = type.variants[0];
-  const values = new Map(
-    given.map(({ name, value }) => [name.text, check(scope, value, fields[fieldIndex(type, name)].type)]),
-  );
+  const generic = templates.get(type);
+  const { instance, checked } = generic
+    ? inferRecord(scope, generic, type, { given, spreads, span: term.span })
+    : {
+        instance: type,
+        checked: given.map(({ name, value }) =>
+          check(scope, value, fieldTypes(type)[fieldIndex(type, name)]),
+        ),
+      };
+  const { fields } = instance.variants[0];
+  const values = new Map(given.map(({ name }, i) => [name.text, checked[i]]));
   return sharing(spreads, term.span, (...records) => {
     const all = fields.map(
       (entry) =>
         values.get(entry.name) ?? spreadField(records, entry) ?? missingField(term, type, entry.name),
     );
-    return construct(type, 0, all, term.span);
+    return construct(instance, 0, all, term.span);
   });
 }

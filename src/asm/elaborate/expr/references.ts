@@ -4,8 +4,9 @@ import type { Constructor } from "../../../attacker/algebra.js";
 import { read, sharing, use } from "../../core/build.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr, Type } from "../../core/expr.js";
-import type { Variable } from "../../core/model.js";
+import type { Def, Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
+import { lowerGenericCall, plainType } from "../generics/uses.js";
 import { constructorMeant } from "../names/constructor-names.js";
 import { type Meaning, type ReferenceSite, requireArity } from "../names/resolve.js";
 import type { Scope } from "../names/scope.js";
@@ -47,8 +48,8 @@ export function lowerReference(scope: Scope, meaning: Meaning, call: ReferenceSi
           help: "a record is written 'Name { field: value }', and a union's value with the name of its variant",
         });
       }
-      warnOfSpareValue(scope, entity.cell.get(span), span);
-      return domainOf(entity.cell.get(span), span);
+      warnOfSpareValue(scope, plainType(entity, span), span);
+      return domainOf(plainType(entity, span), span);
     case "var": {
       const variable = entity.cell.get(span);
       const args = checkLocation(scope, call, variable);
@@ -56,9 +57,12 @@ export function lowerReference(scope: Scope, meaning: Meaning, call: ReferenceSi
     }
     case "channel":
       return channelContent(scope, channelUse(scope, entity, foreign, call));
-    case "def": {
-      const { def, result } = entity.cell.get(span);
-      const args = checkArguments(scope, call, typesOf(def.params));
+    case "def":
+    case "generic def": {
+      const { def, result, args } =
+        entity.kind === "def"
+          ? checkCall(scope, entity.cell.get(span), call)
+          : lowerGenericCall(scope, entity, call);
       return inState(scope, foreign, args, span, (...shared) => ({
         kind: "call",
         def,
@@ -87,6 +91,17 @@ export type Builtin = (scope: Scope, call: ReferenceSite) => Expr;
 
 export function typesOf(params: readonly { readonly type: Type }[]): Type[] {
   return params.map((param) => param.type);
+}
+
+/** A def with the type of its result, and the arguments of one call. */
+export interface DefCall {
+  readonly def: Def;
+  readonly result: Type;
+  readonly args: readonly Expr[];
+}
+
+export function checkCall(scope: Scope, callee: Omit<DefCall, "args">, call: ReferenceSite): DefCall {
+  return { ...callee, args: checkArguments(scope, call, typesOf(callee.def.params)) };
 }
 
 export function checkArguments(scope: Scope, call: ReferenceSite, types: readonly Type[]): Expr[] {

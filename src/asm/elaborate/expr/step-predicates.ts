@@ -86,7 +86,9 @@ export function hintForThrown(scope: Scope, { subject, pattern }: TermSyntaxOf<"
     const { head, args } = referenceOf(term);
     return [...(head.kind === "name" ? unionsWith(scope, head.text) : []), ...args.flatMap(unionsIn)];
   };
-  return unionsIn(pattern).at(0)?.cell.force();
+  return unionsIn(pattern)
+    .find(({ generic }) => !generic)
+    ?.cell.force();
 }
 
 export function lowerUnchanged(scope: Scope, call: ReferenceSite): Expr {

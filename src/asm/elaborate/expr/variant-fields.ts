@@ -8,11 +8,11 @@ import { type Span, textOf } from "../../core/source.js";
 import { didYouMean } from "../../core/suggest.js";
 import type { Variant } from "../../core/types.js";
 import type { Name, Parameter, TermSyntax } from "../../syntax/tree.js";
+import { lowerGenericVariant } from "../generics/uses.js";
 import { namesFields } from "../names/field-names.js";
 import type { ReferenceSite } from "../names/resolve.js";
 import { requireDistinct, type Scope } from "../names/scope.js";
 import { join } from "../typing/unify.js";
-import { check } from "./expressions.js";
 import { checkArguments } from "./references.js";
 
 const MISSING_HELP = "a value needs every field, and a pattern may end with '...'";
@@ -70,16 +70,20 @@ export function missingArgument(variant: Variant<Expr>, index: number, span: Spa
 /** A value of a variant, from arguments that are in order or have names. */
 export function lowerVariant(scope: Scope, call: ReferenceSite, type: DataTypeUse, tag: number): Expr {
   const { args, span } = call;
-  if (!namesFields(args))
-    return construct(type, tag, checkArguments(scope, call, fieldTypes(type, tag)), span);
+  const variant = type.variants[tag];
+  const ordered = { ...call, args: namesFields(args) ? inOrder(variant, args, span) : args };
+  const generic = scope.checker.instances.templates.get(type);
+  if (generic) return lowerGenericVariant(scope, generic, { type, tag }, ordered);
+  return construct(type, tag, checkArguments(scope, ordered, fieldTypes(type, tag)), span);
+}
+
+function inOrder(variant: Variant<Expr>, args: readonly TermSyntax[], span: Span): TermSyntax[] {
   const rest = args.find(({ kind }) => kind === "rest");
   if (rest) fail("misplaced-pattern", rest.span, "only a pattern can leave fields open");
-  const variant = type.variants[tag];
   const given = new Map(namedArguments(variant, args).map(({ index, value }) => [index, value]));
-  const fields = variant.fields.map((field, index) =>
-    check(scope, given.get(index) ?? missingArgument(variant, index, span, MISSING_HELP), field.type),
+  return variant.fields.map(
+    (_, index) => given.get(index) ?? missingArgument(variant, index, span, MISSING_HELP),
   );
-  return construct(type, tag, fields, span);
 }
 
 /** The fields that a variant or an event declares. A name that several of them have names none. */

@@ -11,6 +11,7 @@ import type { Declaration, DeclarationOf, TermSyntax, VariantSyntax } from "../.
 import { check, infer } from "../expr/expressions.js";
 import { inferOrBroken } from "../expr/patterns.js";
 import { declaredFields } from "../expr/variant-fields.js";
+import { declareGeneric } from "../generics/declare.js";
 import { withLateFields } from "../late-fields.js";
 import { requireLeastResult, type WrittenDef } from "../least-defs.js";
 import type { CheckedText } from "../mentions.js";
@@ -50,6 +51,8 @@ export function declare(scope: Scope, syntax: Declaration): Entity | undefined {
     new Lazy(scope, compute, { message: problem, help });
   const inner = { ...scope, typing: syntax };
   const head = { text: headOf(syntax), scope: inner };
+  if ((syntax.kind === "type" || syntax.kind === "def") && syntax.typeParams && !scope.instance)
+    return declareGeneric(scope, syntax, head);
   switch (syntax.kind) {
     case "param":
     case "const": {
@@ -128,14 +131,15 @@ export function declareVariants(names: Names, entity: Entity): void {
     addName(names.variants, name.text, entity);
 }
 
-function variantsOf(
+export function variantsOf(
   scope: Scope,
-  { name, body }: DeclarationOf<"type">,
+  { name, body, typeParams }: DeclarationOf<"type">,
 ): readonly VariantSyntax[] | undefined {
   if (body.kind === "union") return body.variants;
   if (body.kind !== "alias" || body.type.kind !== "name") return undefined;
   const { text } = body.type;
   if (text === name.text || PRIMITIVES.has(text) || entitiesNamed(scope, text).length > 0) return undefined;
+  if (typeParams?.some((param) => param.text === text)) return undefined;
   const variant = [{ name: body.type, fields: [] }];
   // `type Flag = Boool` is a misspelt alias, not a new variant.
   if (!/^\p{Lu}/u.test(text) && nearest(text, PRIMITIVES.keys()) === undefined) return variant;
@@ -147,7 +151,8 @@ function variantsOf(
 
 function lowerType(scope: Scope, syntax: DeclarationOf<"type">): Type {
   const { body } = syntax;
-  const name = syntax.name.text;
+  const { checker, instance } = scope;
+  const name = instance?.name ?? syntax.name.text;
   if (body.kind === "symmetric" || body.kind === "fresh") {
     const id = scope.checker.typeIds.next();
     const size = lowerBound(scope, body.size);
@@ -173,18 +178,10 @@ function lowerType(scope: Scope, syntax: DeclarationOf<"type">): Type {
       ...(variant.numbered && { numbered: true as const }),
       fields: declaredFields(variant.fields, (field) => resolveType(scope, field)),
     }));
-    return limitSize(
-      scope,
-      {
-        kind: "data",
-        form: "union",
-        name,
-        id: scope.checker.typeIds.next(),
-        private: syntax.private,
-        variants,
-      },
-      syntax.name.span,
-    );
+    const id = instance ? checker.instances.unionId(instance, checker.typeIds) : checker.typeIds.next();
+    const union = { kind: "data", form: "union", name, id, private: syntax.private, variants } as const;
+    if (instance) checker.instances.noteUnion(union, instance);
+    return limitSize(scope, union, syntax.name.span);
   }
   const { type: term } = body as { type: TermSyntax };
   const type = resolveType(scope, term);
@@ -194,7 +191,7 @@ function lowerType(scope: Scope, syntax: DeclarationOf<"type">): Type {
     });
   }
   const record = asForm(type, "record");
-  return record && !record.name ? { ...record, name } : type;
+  return record && !record.name && (!instance || term.kind === "braces") ? { ...record, name } : type;
 }
 
 function lowerConstant(scope: Scope, syntax: DeclarationOf<"param" | "const">): Constant {

@@ -15,7 +15,9 @@ import { type Span, textOf } from "../../core/source.js";
 import { BOOL } from "../../core/types.js";
 import { didYouMean } from "../../core/suggest.js";
 import type { Name, TermSyntax } from "../../syntax/tree.js";
+import { expectedInstance, namedTemplate } from "../generics/uses.js";
 import { commonType } from "../typing/unify.js";
+import { resolveType } from "../typing/written-types.js";
 import { contextualConstructor } from "./constructor-names.js";
 import { namesFields, takesArguments } from "./field-names.js";
 import { numberedValue } from "./numbered-values.js";
@@ -68,6 +70,15 @@ export function requireArity({ head, args, span }: ReferenceSite, count: number)
       help: count === 0 && args.length === 1 ? CALL_HELP : undefined,
     },
   );
+}
+
+/** The name or path in `Name<A, B>`. Any other term is returned as it is. */
+export function withoutTypeArguments(term: TermSyntax): TermSyntax {
+  if (term.kind !== "generic") return term;
+  const { qualifier, name } = term;
+  return qualifier
+    ? { kind: "member", target: qualifier, name, span: { ...term.span, end: name.span.end } }
+    : { kind: "name", ...name };
 }
 
 export function isStatic(entity: Entity): boolean {
@@ -124,11 +135,12 @@ export function resolveMachine(scope: Scope, path: TermSyntax): MachineEntity {
 interface Container {
   readonly names?: Names;
   readonly machine?: MachineEntity;
-  readonly type?: EntityOf<"type">;
+  readonly type?: () => Type;
 }
 
 /** The import, machine or type that a path names. A type and a machine may share a name, and then both are returned. */
 function containerAt(scope: Scope, path: TermSyntax): Container | undefined {
+  if (path.kind === "generic") return { type: () => resolveType(scope, path) };
   let entity: Entity | undefined;
   let machine: MachineEntity | undefined;
   if (path.kind === "name" && !scope.locals.has(path.text)) {
@@ -141,10 +153,11 @@ function containerAt(scope: Scope, path: TermSyntax): Container | undefined {
   }
   if (entity?.kind === "module") return { names: entity.names };
   if (entity ? entity.kind !== "type" : !machine) return undefined;
+  const type = entity?.kind === "type" ? entity : undefined;
   return {
     machine,
     names: machine?.cell.get(path.span).names,
-    type: entity?.kind === "type" ? entity : undefined,
+    type: type && (() => namedTemplate(scope, type, path.span)),
   };
 }
 
@@ -194,7 +207,15 @@ export function entityAt(
 
 /** What a reference means where `hint` is expected; undefined if it is not a name, but a field of a value. */
 export function resolve(scope: Scope, reference: Reference, hint?: Type): Meaning | undefined {
+  const meaning = lookUp(scope, reference, hint);
+  return meaning?.kind === "variant"
+    ? { ...meaning, type: expectedInstance(scope, meaning.type, hint) }
+    : meaning;
+}
+
+function lookUp(scope: Scope, reference: Reference, hint?: Type): Meaning | undefined {
   const { head, args } = reference;
+  if (head.kind === "generic") return genericDefAt(scope, head) ?? notGeneric(scope, head);
   if (head.kind === "member")
     return resolvePath(scope, reference, head.name, containerAt(scope, head.target), hint);
   if (head.kind !== "name") return undefined;
@@ -241,6 +262,23 @@ export function resolve(scope: Scope, reference: Reference, hint?: Type): Meanin
       meaning.kind === "builtin" ? { kind: "built-in" } : { kind: "variant", span: unions.at(0)?.name.span },
     );
   return meaning ?? numberedValue(scope, head, hint) ?? unknownName(scope, head);
+}
+
+/** The generic def that `name<A, B>` names, if it names one. */
+export function genericDefAt(scope: Scope, head: TermSyntax): Meaning | undefined {
+  const found = entityAt(
+    { ...scope, locals: scope.locals.clear() },
+    { head: withoutTypeArguments(head), args: [] },
+  );
+  return found?.entity.kind === "generic def" ? found : undefined;
+}
+
+function notGeneric(scope: Scope, head: TermSyntax): never {
+  const path = withoutTypeArguments(head);
+  lookUp(scope, { head: path, args: [] });
+  fail("wrong-arity", head.span, `'${textOf(path.span)}' is not a generic def`, {
+    help: "comparisons cannot be chained; and a variant takes type arguments on its union: 'Result<Int>.ok(1)'",
+  });
 }
 
 export function occurrenceOf(event: Variable): DataTypeUse {
@@ -291,6 +329,8 @@ function suits(scope: Scope, entity: Entity, { args }: Reference, union: Type | 
       return args.length === entity.syntax.params.length && gives(() => entity.cell.force()?.type);
     case "def":
       return args.length === entity.syntax.params.length && gives(() => entity.cell.force()?.result);
+    case "generic def":
+      return args.length === entity.syntax.params.length && !union;
     case "type":
       return args.length === 0 && !union;
     case "function":
@@ -332,7 +372,7 @@ function pickVariant(
       name.span,
       `'${name.text}' is a variant of ${fitting.map(showType).join(" and of ")}`,
       {
-        help: `write '${fitting[0].name}.${name.text}'`,
+        help: `write '${fitting[0].name.replace(/<.*/, "")}.${name.text}'`,
       },
     );
   }
@@ -347,7 +387,7 @@ function resolvePath(
   hint?: Type,
 ): Meaning | undefined {
   if (!container) return undefined;
-  const type = container.type?.cell.get(name.span);
+  const type = container.type?.();
   const unions = container.names?.variants.get(name.text) ?? [];
   const meaning =
     (container.names === scope.refining?.abstract.names ? entityAt(scope, reference) : undefined) ??
@@ -428,6 +468,7 @@ export function unknownName(
   const variants = [...(scope.machine?.names.variants.keys() ?? []), ...scope.file.variants.keys()];
   const known = candidates ?? [
     ...scope.locals.keys(),
+    ...(scope.instance?.names.keys() ?? []),
     ...namesInScope(scope, () => true),
     ...variants,
     ...scope.checker.builtins,

@@ -10,6 +10,9 @@ import type { Span } from "../../core/source.js";
 import type { Block } from "../../core/stmt.js";
 import type { Declaration, DeclarationOf, MachineSyntax, Name } from "../../syntax/tree.js";
 import type { Checker } from "../checker.js";
+import { blameUse } from "../generics/blame.js";
+import type { Template } from "../generics/declare.js";
+import type { Generic, Instance } from "../generics/instances.js";
 import type { CheckedText, HiddenVariables, Mention } from "../mentions.js";
 import type { Attacker } from "../security/knowledge.js";
 import type { NameTable } from "./name-table.js";
@@ -53,6 +56,14 @@ export type Entity = {
       readonly cell: Lazy<Type>;
       readonly syntax: DeclarationOf<"type">;
       readonly scope: Scope;
+      /** If it has type parameters, `cell` is only its template. */
+      readonly generic?: Generic;
+    }
+  | {
+      readonly kind: "generic def";
+      readonly syntax: DeclarationOf<"def">;
+      readonly cell: Lazy<Template>;
+      readonly generic: Generic;
     }
   | {
       readonly kind: "def";
@@ -178,6 +189,8 @@ export interface Scope {
   readonly inTerm?: boolean;
   /** The declaration whose type is being worked out from this text. */
   readonly typing?: Declaration;
+  /** The instance of a generic whose text this is. */
+  readonly instance?: Instance;
 }
 
 /** What a statement becomes, and the scope of those after it. */
@@ -250,7 +263,12 @@ function membersNamed<T>(
 }
 
 export function entitiesNamed(scope: Scope, text: string): readonly Entity[] {
-  return membersNamed(scope, text, (names) => names.entities) ?? scope.file.entities.get(text) ?? [];
+  return (
+    scope.instance?.names.get(text) ??
+    membersNamed(scope, text, (names) => names.entities) ??
+    scope.file.entities.get(text) ??
+    []
+  );
 }
 
 export function unionsWith(scope: Scope, text: string): EntityOf<"type">[] {
@@ -283,13 +301,16 @@ export function placeholder(type: Type, span: Span): Expr {
 
 /**
  * Runs `action`. If it gives up, reports why and returns undefined. An error in inherited text names the derived
- * machine.
+ * machine, and one in an instance of a generic is moved to its use.
  */
 export function attempt<T>(scope: Scope, action: () => T): T | undefined {
   const derivedMachine = scope.machine !== scope.declaringMachine ? scope.machine?.core : undefined;
-  return scope.checker.report.attempt(
-    action,
-    derivedMachine && { message: `as ${derivedMachine.name} inherits it`, span: derivedMachine.span },
+  const note = derivedMachine && {
+    message: `as ${derivedMachine.name} inherits it`,
+    span: derivedMachine.span,
+  };
+  return scope.checker.report.attempt(action, note, (error) =>
+    scope.instance ? blameUse(scope.instance, error) : error,
   );
 }
 

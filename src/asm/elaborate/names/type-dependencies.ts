@@ -6,14 +6,21 @@ import { entitiesNamed, type Head, type Scope } from "./scope.js";
 /** The names in this part of the syntax tree: those that stand alone, or those that follow a dot. */
 export function namesIn(root: object, kind: "name" | "member" = "name"): Set<string> {
   const names = new Set<string>();
+  for (const term of termsIn(root)) {
+    if (term.kind === kind) names.add(term.kind === "name" ? term.text : term.name.text);
+    if (term.kind === "generic" && kind === (term.qualifier ? "member" : "name")) names.add(term.name.text);
+  }
+  return names;
+}
+
+/** The nodes of this part of the syntax tree. Some are no terms, so a caller must test the kind of each. */
+export function termsIn(root: object): TermSyntax[] {
   const parts = new Set([root]);
   for (const part of parts) {
-    const term = part as TermSyntax;
-    if (term.kind === kind) names.add(term.kind === "name" ? term.text : term.name.text);
     for (const [key, value] of Object.entries(part) as [string, unknown][])
       if (key !== "span" && typeof value === "object" && value !== null) parts.add(value);
   }
-  return names;
+  return [...parts] as TermSyntax[];
 }
 
 /** The text that must be checked to give a declaration its type. */

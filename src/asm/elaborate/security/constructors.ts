@@ -154,7 +154,7 @@ function declaredTypes(user: Scope, machine: MachineScope, which: "channels" | "
   return speculatively(user.checker, (trial) =>
     machine.members.flatMap((member) => {
       const { syntax } = member;
-      if ((syntax.kind === "channel") !== (which === "channels")) return [];
+      if (syntax.typeParams || (syntax.kind === "channel") !== (which === "channels")) return [];
       const params = "params" in syntax ? syntax.params.map(({ type }) => type) : [];
       const own = "type" in syntax ? syntax.type : "result" in syntax ? syntax.result : undefined;
       const written =

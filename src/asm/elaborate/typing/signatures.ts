@@ -1,5 +1,6 @@
 /** Gives every declaration its type, and then every def and var its value. */
 
+import type { Checker } from "../checker.js";
 import type { Declarations } from "../names/files.js";
 import type { Entity, MachineScope } from "../names/scope.js";
 
@@ -27,9 +28,13 @@ export function typeDeclarations({ files, basesFirst }: Declarations): Entity[] 
   return [...entities];
 }
 
-/** Checks the bodies of the defs and the initial values of the vars. They need only each other's types. */
-export function defineValues(entities: readonly Entity[]): void {
+/**
+ * Checks the bodies of the defs, with the instances of generic ones, and the initial values of the vars. They need only
+ * each other's types.
+ */
+export function defineValues({ instances }: Checker, entities: readonly Entity[]): void {
   for (const entity of entities) if ("definition" in entity) entity.definition?.force();
+  instances.release();
 }
 
 function entitiesOf({ names }: MachineScope): Entity[] {

@@ -53,7 +53,7 @@ export function withWidths(wanted: Type, actual: Type): Type {
   return parts.every((part, i) => part === ours[i]) ? wanted : withParts(wanted, parts);
 }
 
-function withParts(a: Type, parts: readonly Type[]): Type {
+export function withParts(a: Type, parts: readonly Type[]): Type {
   if (a.kind !== "data") return { ...a, element: parts[0] } as Collection;
   let next = 0;
   const variants = a.variants.map(({ name, fields }) => ({

@@ -10,8 +10,17 @@ import { BOOL, encOf, INT, optionOf, tupleOf } from "../../core/types.js";
 import { MAX_TYPE_PARTS } from "../../syntax/limits.js";
 import type { Name, Parameter, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { check } from "../expr/expressions.js";
-import { entityAt, namesInScope, resolve, typeNamed, unknownName } from "../names/resolve.js";
-import { attempt, BROKEN, isInScope, requireDistinct, type Scope } from "../names/scope.js";
+import { applyType, plainType } from "../generics/uses.js";
+import {
+  entityAt,
+  genericDefAt,
+  namesInScope,
+  resolve,
+  typeNamed,
+  unknownName,
+  withoutTypeArguments,
+} from "../names/resolve.js";
+import { attempt, BROKEN, type EntityOf, isInScope, requireDistinct, type Scope } from "../names/scope.js";
 import { restrict } from "../restrictions.js";
 import { machineType } from "./machine-integers.js";
 import { requireFinite } from "./unify.js";
@@ -24,7 +33,8 @@ export const PRIMITIVES = new Map<string, (span: Span) => Type>([
   ),
 ]);
 
-const GENERICS = new Map([
+/** The built-in types that take arguments. */
+export const GENERICS = new Map([
   ["Set", "Set<T>"],
   ["Seq", "Seq<T, capacity>"],
   ["Bag", "Bag<T, capacity>"],
@@ -53,15 +63,10 @@ export function typeOrBroken(
 function buildType(scope: Scope, term: TermSyntax): Type {
   switch (term.kind) {
     case "name":
-      return (
-        typeNamed(scope, term)?.cell.get(term.span) ??
-        PRIMITIVES.get(term.text)?.(term.span) ??
-        unknownType(scope, term)
-      );
     case "member": {
-      const meaning = resolve(scope, { head: term, args: [] });
-      if (meaning?.kind === "entity" && meaning.entity.kind === "type")
-        return meaning.entity.cell.get(term.span);
+      const entity = typeAt(scope, term);
+      if (entity) return plainType(entity, term.span);
+      if (term.kind === "name") return PRIMITIVES.get(term.text)?.(term.span) ?? unknownType(scope, term);
       break;
     }
     case "range":
@@ -85,8 +90,19 @@ function buildType(scope: Scope, term: TermSyntax): Type {
   });
 }
 
+/** The declared type that a name or a path stands for, if any. */
+export function typeAt(scope: Scope, path: TermSyntax): EntityOf<"type"> | undefined {
+  if (path.kind === "name") return typeNamed(scope, path);
+  const meaning = path.kind === "member" ? resolve(scope, { head: path, args: [] }) : undefined;
+  return meaning?.kind === "entity" && meaning.entity.kind === "type" ? meaning.entity : undefined;
+}
+
 export function typeNames(scope: Scope): string[] {
-  return [...namesInScope(scope, (entity) => entity.kind === "type"), ...PRIMITIVES.keys()];
+  return [
+    ...(scope.instance?.names.keys() ?? []),
+    ...namesInScope(scope, (entity) => entity.kind === "type"),
+    ...PRIMITIVES.keys(),
+  ];
 }
 
 function unknownType(scope: Scope, name: Name): never {
@@ -124,7 +140,13 @@ function recordType(scope: Scope, term: TermSyntaxOf<"braces">): Type {
   return recordOf(fields.map((field) => ({ name: field.name.text, type: resolveType(scope, field.type) })));
 }
 
-function genericType(scope: Scope, { name, args }: TermSyntaxOf<"generic">): Type {
+function genericType(scope: Scope, term: TermSyntaxOf<"generic">): Type {
+  const { name, args, qualifier } = term;
+  const declared = typeAt(scope, withoutTypeArguments(term));
+  // A plain type may have the name of a built-in one, as in `type Set = Set<Int>`.
+  if (declared && (declared.generic || qualifier || !GENERICS.has(name.text)))
+    return applyType(scope, declared, term);
+  if (qualifier) fail("wrong-kind", term.span, "expected a type, found a value");
   const [first, second] = args;
   if (name.text === "Set" && args.length === 1) return setOf(resolveType(scope, first));
   if (name.text === "Map" && args.length === 2)
@@ -141,14 +163,21 @@ function genericType(scope: Scope, { name, args }: TermSyntaxOf<"generic">): Typ
       help: `write 'channel name: ${name.text}<...>'; a var can hold a Set, Seq or Bag`,
     });
   }
-  unknownName(scope, name, { what: "generic type", candidates: GENERICS.keys() });
+  unknownName(scope, name, {
+    what: "generic type",
+    candidates: [
+      ...GENERICS.keys(),
+      ...namesInScope(scope, (entity) => entity.kind === "type" && entity.generic !== undefined),
+    ],
+  });
 }
 
 /** Whether a term in an expression's place is a type, and so the set of its values. */
 export function denotesType(scope: Scope, term: TermSyntax): boolean {
   if (term.kind === "tuple")
     return term.items.every((item) => item.kind === "range" || denotesType(scope, item));
-  if (term.kind === "generic" || term.kind === "optional") return true;
+  if (term.kind === "generic") return !genericDefAt(scope, term);
+  if (term.kind === "optional") return true;
   const entity = entityAt(scope, { head: term, args: [] })?.entity;
   if (entity) return entity.kind === "type";
   return term.kind === "name" && PRIMITIVES.has(term.text) && !isInScope(scope, term.text);
