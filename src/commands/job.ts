@@ -88,7 +88,9 @@ export async function outcomeOf(
   try {
     return { kind: "done", answer: await job(request, context) };
   } catch (thrown) {
-    if (!(thrown instanceof ModelError)) throw thrown;
-    return { kind: "refused", errors: thrown.diagnostics.map(problemOf) };
+    if (thrown instanceof ModelError) return { kind: "refused", errors: thrown.diagnostics.map(problemOf) };
+    const limit = (await import("../check/system.js")).asLimit(thrown);
+    if (limit === undefined) throw thrown;
+    return { kind: "killed", stop: { reason: "limit", message: limit.message } };
   }
 }

@@ -146,6 +146,8 @@ function runOnThread(
         case "partial":
           steps.unpack(message.parts).forEach((part, i) => partial.set(message.paths[i], part));
           return notify(() => onPartial?.(partial.value));
+        case "killed":
+          return abandon(message.stop);
         default: {
           const outcome = steps.unpack(message);
           return finish(() => resolve(outcome));

@@ -61,6 +61,7 @@ test("a graph that meets a limit is inconclusive", async () => {
   const { code, stdout, stderr } = await mcheck(["graph", "main.mcheck"], { cwd });
   expect(code).toBe(3);
   expect(stdout + stderr).toContain("more than 500 parts");
+  expect(stdout + stderr).not.toContain("died");
 });
 
 test.runIf(HAS_SIGNALS)(
