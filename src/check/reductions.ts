@@ -17,7 +17,7 @@ import type { SearchPlan } from "./plan.js";
 /** The symmetry of `--symmetry`, which is refused before the search if it is not sound. */
 const GIVEN_SYMMETRY: Reduction = {
   name: "symmetry",
-  apply: (subject) => ({ subject: { ...subject, symmetry: DECLARED_SYMMETRY }, detail: "" }),
+  apply: (subject) => ({ subject: { ...subject, symmetry: DECLARED_SYMMETRY }, scope: [], detail: "" }),
 };
 
 /** Whether `--symmetry` has anything to permute. Throws a `ModelError` where it would not be sound. */

@@ -47,7 +47,12 @@ export interface Reduced {
    * probes keep their order too. Each of its runs must be one of the given search, up to `normalisers` and `symmetry`.
    */
   readonly subject: Subject;
-  /** A few words on what it applies to, such as the names of variables. */
+  /**
+   * What it applies to, as plain data that tells it from any other outcome for the same search. It holds indices
+   * and no words, since it names the folder of a checkpoint.
+   */
+  readonly scope: readonly unknown[];
+  /** The same in a few words, such as the names of variables. */
   readonly detail: string;
   /** Set if a finding may lie deeper than in the given search. Its trace then comes from a second search. */
   readonly lengthensTraces?: boolean;

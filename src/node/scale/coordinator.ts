@@ -123,7 +123,7 @@ function recordOf(
   const { stages, refutations, subject } = chain;
   const key = digest([
     properties.map(({ name }) => name),
-    stages.map(({ reduction, detail }) => [reduction.name, detail]),
+    stages.map(({ reduction, scope }) => [reduction.name, scope]),
     [refutations, keepDepths, withoutCaveats, subject.steps && depth],
   ]);
   return { depth, keepDepths, withoutCaveats, refutations, key };

@@ -34,23 +34,36 @@ function withoutGuesses(refuted: ReadonlySet<number>): Reduction {
       const guesses = found.flatMap(({ guess }, place) =>
         guess && !refuted.has(place) ? { ...guess, place } : [],
       );
+      const deadCases = found.map(({ guess, dead }, place) =>
+        guess && !refuted.has(place) ? guess.dead : dead,
+      );
       const resets: Reset[] = [
         ...scratch.map((variable) => ({ variable, when: () => literal(true, variable.span) })),
         ...found.flatMap((one, place) => {
-          const dead = one.guess && !refuted.has(place) ? one.guess.dead : one.dead;
+          const dead = deadCases[place];
           return dead.length > 0 ? { variable: one.variable, when: isDead(one, dead) } : [];
         }),
       ];
       if (resets.length === 0) return { reason: whyNone([...refuted].map((place) => found[place].variable)) };
+      const indexOf = (variable: Variable): number => subject.interpreter.machine.variables.indexOf(variable);
+      const scope = [
+        ...scratch.map(indexOf),
+        ...found.map(({ variable, control, positions }, place) => [
+          indexOf(variable),
+          indexOf(control),
+          positions,
+          deadCases[place],
+        ]),
+      ];
       const detail = namesOf(resets.map(({ variable }) => variable));
-      if (guesses.length === 0) return { subject: withResets(subject, resets), detail };
+      if (guesses.length === 0) return { subject: withResets(subject, resets), scope, detail };
 
       const checks = guesses.map(({ place, dead, doubts }) => checksOf(found[place], dead, doubts));
       const fallback = (met: readonly number[]): Reduction =>
         withoutGuesses(new Set([...refuted, ...met.map((i) => guesses[i].place)]));
       const reason = whyNone(guesses.map(({ place }) => found[place].variable));
       const assumption = { isRefutedByError: false, reason, fallback };
-      return { subject: withResets(withChecks(subject, checks), resets), detail, assumption };
+      return { subject: withResets(withChecks(subject, checks), resets), scope, detail, assumption };
     },
   };
 }

@@ -24,6 +24,7 @@ export const lossyChannels: Reduction = {
       return { reason: `a loss from '${channel.name}' may matter at ${placeOf(obstacle.span)}` };
     return {
       subject: { ...subject, lossless: new Set<Variable>(kept.map(({ channel }) => channel)) },
+      scope: kept.map(({ channel }) => lossy.indexOf(channel)),
       detail: kept.map(({ channel }) => channel.name).join(", "),
       hidesDeadlock: true,
       // A further message can turn a condition that was true into an error, which would hide the steps behind it.

@@ -59,5 +59,5 @@ function reduce(subject: Subject, minShare: number): Reduced | LeftOut {
   if (sample.shareLeftOut(dependencies, strategy) < minShare)
     return { reason: "most of the independent steps may close a cycle" };
   const steps = reducedSteps(parts, dependencies, strategy);
-  return { subject: { ...subject, steps }, detail: "", lengthensTraces: true };
+  return { subject: { ...subject, steps }, scope: [], detail: "", lengthensTraces: true };
 }

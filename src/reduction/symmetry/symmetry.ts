@@ -32,6 +32,7 @@ export const symmetry: Reduction = {
         ...subject,
         symmetry: { permutes: ({ id }) => ids.has(id), counters: countersOf(machine, ids) },
       },
+      scope: permuted.map((type) => stored.indexOf(type)),
       detail: obstacles.size === 0 ? names : `${names}; but ${obstacle}`,
     };
   },

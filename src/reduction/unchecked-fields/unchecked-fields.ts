@@ -54,7 +54,8 @@ export const uncheckedFields: Reduction = {
 
     const reduced = rewritten(machine, { expr: (expr, descend) => replacements.get(expr) ?? descend() });
     const interpreter = new Interpreter(instance, reduced);
-    return { subject: { ...subject, interpreter }, detail: [...names].join(", ") };
+    const scope = [...deliveries.values()].map(({ fields }) => fields.map((field) => witnessed.has(field)));
+    return { subject: { ...subject, interpreter }, scope, detail: [...names].join(", ") };
   },
 };
 

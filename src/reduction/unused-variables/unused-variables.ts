@@ -27,7 +27,8 @@ export const unusedVariables: Reduction = {
     const unused = changing.filter((variable) => !cone.variables.has(variable));
     if (unused.length > 0) {
       const resets = unused.map((variable) => ({ variable, when: () => literal(true, variable.span) }));
-      return { subject: withResets(subject, resets), detail: namesOf(unused) };
+      const scope = unused.map((variable) => machine.variables.indexOf(variable));
+      return { subject: withResets(subject, resets), scope, detail: namesOf(unused) };
     }
     const risky = changing.filter((variable) => cone.forErrors.has(variable));
     return risky.length > 0

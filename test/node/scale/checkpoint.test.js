@@ -52,6 +52,28 @@ test.each([2, 5])(
   },
 );
 
+test("the folder of a reduced search is named after what is reduced, and not after the words for it", async () => {
+  const foldersOf = async (unused) => {
+    const text = `machine M {
+      var n: 0..3 = 0
+      var ${unused}: Bool = false
+      rule up { require n < 3; n := n + 1; ${unused} := true }
+      invariant Low: n < 4
+    }`;
+    const checkpoint = folderWith({});
+    const { checks } = await check(folderWith({ "main.mcheck": text }), {
+      checkpoint,
+      reduce: true,
+      partitions: 2,
+    });
+    expect(checks[0].reductions.map(({ detail }) => detail)).toContain(unused);
+    return filesIn(checkpoint).flatMap((name) => /machine-\w+(?=.layout\.json$)/.exec(name) ?? []);
+  };
+  const folders = await foldersOf("seen");
+  expect(folders).toHaveLength(1);
+  expect(await foldersOf("noticed")).toEqual(folders);
+});
+
 test("--resume with nothing saved begins at the start, and says so", async () => {
   const result = await check(COMMIT, { checkpoint: folderWith({}), resume: true, depth: 2 });
   expect(result.warnings.map(({ code }) => code)).toEqual(["nothing-to-resume"]);
