@@ -23,6 +23,7 @@ import type { CaveatSource, Resources } from "./caveats/source.js";
 import { isSearched } from "./deciders.js";
 import { Lifter } from "./lift.js";
 import { type Represented, withRepresentatives } from "./open-parts.js";
+import { originOf, type ScenarioOrigin } from "./origin.js";
 import { planChain, type SearchPlan } from "./plan.js";
 import { type Activity, type ProgressListener, throttle } from "./progress.js";
 import { isViolation } from "./property-results.js";
@@ -89,6 +90,7 @@ export class Exploration {
   private mayHaveLongTraces = false;
   private end: SearchStatus["end"];
   private stats: SearchStatus["stats"];
+  private origin: ScenarioOrigin | undefined;
 
   /** What is searched: the given task, with representatives for the open parts of its machine's patterns. */
   private readonly task: SearchTask;
@@ -109,11 +111,13 @@ export class Exploration {
     const { name, rules } = this.task.interpreter.machine;
     const counts = this.running?.search.counts ?? [];
     const { omitted } = this;
+    const { from } = this.task;
     const met = this.running?.log.met;
     const lacksSteps = met && this.represented.doubtOf(undefined, (probe) => met.has(probe));
     const deadlock = omitted.includes("deadlock") || lacksSteps ? undefined : met?.get(DEADLOCK);
     return {
       name,
+      ...(from && { from: this.origin?.summary ?? { scenario: from.name } }),
       levels: this.running?.search.levels ?? [],
       cuts: this.cuts,
       attacker: this.attacker,
@@ -148,11 +152,14 @@ export class Exploration {
 
     if (pool.memory.stop[0] !== 0) return void (this.end = askedStop(pool.memory.stop[0]));
     try {
+      const { from } = this.given;
+      this.origin = from && originOf(this.given.interpreter, from, pool.memory.stop, listener);
       listener.phase?.({ phase: "compiling" });
       let chain: Chain | undefined = chainOf(
         this.task,
         [...(this.caveats?.probes ?? []), ...this.represented.probes],
         engine.packingOf?.(this.task),
+        this.origin,
       );
       while ((chain = this.search(chain, engine, listener))) {
         this.verdicts = this.verdicts.restarted();
@@ -293,7 +300,7 @@ export class Exploration {
     const log = new EvidenceLog(interpreter.machine, plan, search);
     const lifter = new Lifter(chain, plan, take);
     const tracer = new Tracer({ interpreter, plan, search, lifter, onPhase: listener.phase });
-    const resources = { memory: pool.memory, strict, checkAlone };
+    const resources = { memory: pool.memory, strict, checkAlone, isFromScenario: this.origin !== undefined };
     return { plan, search, log, tracer, heap, resources, lengthensTraces: chain.lengthensTraces };
   }
 

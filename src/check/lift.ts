@@ -28,9 +28,10 @@ export class Lifter {
     if (!this.isNeeded || path.states.length === 0) return path;
     const { states } = this.plan;
     const store = this.storer();
-    const { normalisers, symmetry } = this.chain.subject;
-    // Every permutation of a start state is one, unless it moves fresh values.
-    if (normalisers === undefined && symmetry?.counters.size === 0) first ??= path.states[0];
+    const { normalisers, symmetry, origin } = this.chain.subject;
+    // Every permutation of a start state is one, unless it moves fresh values or a scenario has singled it out.
+    if (normalisers === undefined && origin === undefined && symmetry?.counters.size === 0)
+      first ??= path.states[0];
     const run = first ? [first] : [];
     let step = run.length;
     const emit = (label: number): void => {

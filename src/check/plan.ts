@@ -7,6 +7,7 @@ import { Heap, type HeapMemory } from "../asm/compile/runtime/heap.js";
 import { Runtime } from "../asm/compile/runtime/runtime.js";
 import { States } from "../asm/compile/runtime/states.js";
 import { Shapes } from "../asm/compile/shape.js";
+import { copyState } from "../asm/compile/state.js";
 import type { PackedView, SlowConstruct, Unit } from "../asm/compile/unit.js";
 import { type Bound, type Machine, relationOf, type Searched, type Variable } from "../asm/core/model.js";
 import type { Span } from "../asm/core/source.js";
@@ -15,7 +16,7 @@ import type { Interpreter } from "../asm/interpret/interpreter.js";
 import { countersIn } from "../asm/symmetry/symmetry.js";
 import type { SystemSpec } from "../explorer/system.js";
 import type { Chain } from "../reduction/chain.js";
-import type { Subject } from "../reduction/reduction.js";
+import type { Origin, Subject } from "../reduction/reduction.js";
 import { compileSimulation } from "../refinement/simulation/compile.js";
 import { ProbeCode } from "./caveats/compile.js";
 import type { CaveatProbe } from "./caveats/source.js";
@@ -36,6 +37,7 @@ export interface SearchPlan {
   readonly cuts: MachineResult["cuts"];
   /** The bound or channel behind each of `cuts`. */
   readonly cutters: readonly (Bound | Variable)[];
+  readonly origin?: Origin;
   readonly states: States;
   readonly layout: PackedLayout;
   /** With statistics, the counters from here on hold the milliseconds of each rule, and then of each property. */
@@ -46,6 +48,7 @@ export interface SearchPlan {
 interface PlanOptions {
   readonly withStats?: boolean;
   readonly probes?: readonly CaveatProbe[];
+  readonly origin?: Origin;
 }
 
 /** The plan of a search without reductions. */
@@ -54,9 +57,9 @@ export function planSearch(
   properties: readonly Searched[],
   heap: HeapMemory,
   charge: (bytes: number) => void,
-  { withStats = false, probes = [] }: PlanOptions = {},
+  { withStats = false, probes = [], origin }: PlanOptions = {},
 ): SearchPlan {
-  return planSubject({ interpreter, properties, probes }, heap, charge, withStats);
+  return planSubject({ interpreter, properties, probes, origin }, heap, charge, withStats);
 }
 
 /** The plan of a reduced search. Its findings, probes and cutters are those of the search that was asked for. */
@@ -86,7 +89,7 @@ export function planSubject(
   charge: (bytes: number) => void,
   withStats = false,
 ): SearchPlan {
-  const { interpreter, properties, probes, symmetry } = subject;
+  const { interpreter, properties, probes, symmetry, origin } = subject;
   const { instance, machine } = interpreter;
   const unit = createUnit(instance, new Shapes(symmetry?.permutes));
   const planner = new Planner(unit, interpreter, withStats, subject.packing);
@@ -102,6 +105,7 @@ export function planSubject(
     heap,
     fields: [...layout.fields.values()],
     initials: coded.map(({ initial }) => initial),
+    ...(origin && { starts: coded[0].states.encodeAll(origin.states) }),
     ...(symmetry && { symmetry: { counters: countersIn(layout, symmetry) } }),
     refutations: new Map(
       probes.flatMap((probe, i) =>
@@ -121,7 +125,18 @@ export function planSubject(
     ...(withStats && { discoveries }),
     checks: findings.length + probes.length,
   };
-  return { spec, findings, probes, cuts, cutters, states: coded[0].states, layout, timers, slow: unit.slow };
+  return {
+    spec,
+    findings,
+    probes,
+    cuts,
+    cutters,
+    origin,
+    states: coded[0].states,
+    layout,
+    timers,
+    slow: unit.slow,
+  };
 }
 
 class Planner {
@@ -148,7 +163,7 @@ class Planner {
   }
 
   compile(subject: Subject): SystemData["program"] {
-    const { properties, probes, lossless } = subject;
+    const { properties, probes, lossless, origin } = subject;
     const { unit } = this;
     const [initError, ruleError] = [
       this.report({ kind: "error", at: "init" }),
@@ -178,13 +193,15 @@ class Planner {
       .join("");
     unit.add(`function normalise() { ${normalise} }`);
     const emit = `${normalise && "normalise();"}${unit.constant("links.host.emit")}(label);`;
-    const start = compileStarts(unit, {
-      from,
-      to,
-      onCut: (cause) => this.countCut(cause) + probeCode.onCutStart(cause),
-      onError: initError,
-      onStep: emit,
-    });
+    const start = origin
+      ? `() => { const label = ${this.machine.rules.length}; ${copyState(from, to)} ${emit} }`
+      : compileStarts(unit, {
+          from,
+          to,
+          onCut: (cause) => this.countCut(cause) + probeCode.onCutStart(cause),
+          onError: initError,
+          onStep: emit,
+        });
     const steps = (subject.steps ?? compileSteps)(unit, {
       from,
       to,
@@ -206,7 +223,8 @@ class Planner {
       beforeInputs: probeCode.onMove,
     });
     const onState = [...checks.map(({ onState }) => onState), probeCode.onState];
-    unit.add(`function inspect(isStart) { ${onState.join("\n")} }`);
+    // The states of an origin are no start states of the machine, so a refinement asks nothing more of them.
+    unit.add(`function inspect(isStart) { ${origin ? "isStart = false;" : ""}${onState.join("\n")} }`);
     return unit.finish(`{ start: ${start}, expand: ${probeCode.expanding(steps)}, inspect, normalise }`);
   }
 

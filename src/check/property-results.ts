@@ -7,6 +7,7 @@ import type { Interpreter } from "../asm/interpret/interpreter.js";
 import type { SearchPath } from "../explorer/search.js";
 import type { PropertyResult } from "../result/result.js";
 import { confirmFinding, type Extension, type SearchFinding } from "../trace/explain/confirm.js";
+import { confirmFromOrigin } from "./origin-trace.js";
 import type { SearchPlan } from "./plan.js";
 
 /** The result of a property that nothing has decided yet. `undefined` is `WellDefined`. */
@@ -71,10 +72,13 @@ export function confirmedResult(
     rules: labels.map((label) => machine.rules[label]),
   };
   const open = openResult(machine, decidedBy(finding));
+  const confirmed = plan.origin
+    ? confirmFromOrigin(interpreter, plan.origin, path, finding, extension)
+    : confirmFinding(interpreter, path, finding, extension);
   return {
     ...open,
     verdict: open.kind === "reachable" ? "holds" : "violated",
     ...(finding.kind === "obligation" && { obligation: finding.obligation }),
-    ...confirmFinding(interpreter, path, finding, extension),
+    ...confirmed,
   };
 }

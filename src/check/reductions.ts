@@ -9,7 +9,7 @@ import { DECLARED_SYMMETRY } from "../asm/symmetry/symmetry.js";
 import type { Hit } from "../explorer/threads/search-worker.js";
 import { REDUCTIONS } from "../reduction/all.js";
 import { Chain, keepingDepths, leftOut, type Refutation } from "../reduction/chain.js";
-import type { Reduction } from "../reduction/reduction.js";
+import type { Origin, Reduction } from "../reduction/reduction.js";
 import { analysisOf, isSearched } from "./deciders.js";
 import type { SearchTask } from "./explore.js";
 import type { SearchPlan } from "./plan.js";
@@ -28,18 +28,23 @@ export function usesSymmetry(instance: Instance, machine: Machine, properties: r
   return true;
 }
 
-export function chainOf(task: SearchTask, probes: readonly Probe[], packing?: ValuePacking): Chain {
+export function chainOf(
+  task: SearchTask,
+  probes: readonly Probe[],
+  packing?: ValuePacking,
+  origin?: Origin,
+): Chain {
   const { interpreter, properties, depth } = task;
   return new Chain(
-    { interpreter, properties: properties.filter(isSearched), probes, depth, packing },
+    { interpreter, properties: properties.filter(isSearched), probes, depth, packing, origin },
     reductionsOf(task),
   );
 }
 
-function reductionsOf({ properties, symmetry, reduce, keepDepths }: SearchTask): readonly Reduction[] {
+function reductionsOf({ properties, symmetry, reduce, keepDepths, from }: SearchTask): readonly Reduction[] {
   if (!reduce) return symmetry ? [GIVEN_SYMMETRY] : [];
   const reductions = reduce === true ? REDUCTIONS : reduce;
-  const analysed = properties.find(analysisOf);
+  const analysed = from ? undefined : properties.find(analysisOf);
   if (analysed) {
     const reason = `'${analysed.name}' is about whole runs, and needs every state`;
     return reductions.map((reduction) => leftOut(reduction, reason));

@@ -3,6 +3,7 @@ import type { Model } from "../asm/core/model.js";
 import { type Engine, Exploration, type SearchTask } from "./explore.js";
 import type { CheckOptions } from "../result/options.js";
 import { paramTextsOf, recordParams } from "./params.js";
+import { refuseProtocol } from "./origin.js";
 import { problemOf } from "../result/problems.js";
 import type { Result } from "../result/result.js";
 import { type PartialListener, PartialResults } from "./partial-results.js";
@@ -14,7 +15,7 @@ import { conclude, type PartialResult } from "../result/verdicts.js";
 
 export type RunOptions = Pick<
   CheckOptions,
-  "depth" | "set" | "only" | "property" | "keepGoing" | "symmetry" | "stats" | "strict"
+  "depth" | "from" | "set" | "only" | "property" | "keepGoing" | "symmetry" | "stats" | "strict"
 > &
   Pick<SearchTask, "reduce">;
 
@@ -33,12 +34,13 @@ export function runCheck(
   engine: Engine,
   listener?: CheckListener,
 ): Result {
-  const { instance, selected, machines } = prepare(model, options);
+  const { instance, selected, machines, from } = prepare(model, options);
   const explorations = selected.map(({ machine, properties, interpreter }) => {
     const symmetry =
       options.symmetry === true && !options.reduce && usesSymmetry(instance, machine, properties);
-    const task = { ...options, symmetry, interpreter, properties };
+    const task = { ...options, symmetry, interpreter, properties, from };
     const protocol = protocolOf(machine);
+    if (from) refuseProtocol(from);
     return protocol ? new ProtocolCheck(protocol, task) : new Exploration(task);
   });
   const partials = new PartialResults(

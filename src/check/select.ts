@@ -1,11 +1,12 @@
 import { type Machine, type Model, type Property, WELL_DEFINED } from "../asm/core/model.js";
+import type { Scenario } from "../asm/core/scenario.js";
 import { type Diagnostic, ModelError } from "../asm/core/source.js";
 import { nodesIn } from "../asm/core/walk.js";
 import { Interpreter } from "../asm/interpret/interpreter.js";
-import { instantiate } from "../asm/interpret/instantiate.js";
-import type { Instance } from "../asm/semantics/instance.js";
+import { type Instance, reject } from "../asm/semantics/instance.js";
 import { nearest } from "../asm/core/suggest.js";
 import type { CheckOptions } from "../result/options.js";
+import { instanceOf } from "./declared-settings.js";
 import { settingsFrom } from "./settings.js";
 
 export interface Selection {
@@ -90,7 +91,7 @@ function nothingToCheck({ name, span, protocol }: Machine): ModelError {
 }
 
 function refuseUnknown(
-  what: "machine" | "property",
+  what: "machine" | "property" | "scenario",
   names: readonly string[],
   known: readonly string[],
 ): void {
@@ -115,15 +116,50 @@ export interface PreparedMachine extends Selection {
  */
 export function prepare(
   model: Model,
-  options: Pick<CheckOptions, "set" | "only" | "property">,
-): { instance: Instance; selected: PreparedMachine[]; machines: Machine[] } {
-  const instance = instantiate(model, settingsFrom(options.set));
-  const selected = select(model, options).map((selection) => {
+  options: Pick<CheckOptions, "set" | "only" | "property" | "from">,
+): { instance: Instance; selected: PreparedMachine[]; machines: Machine[]; from?: Scenario } {
+  const from = scenarioFor(model, options);
+  const instance = instanceOf(model, from ?? { settings: [] }, settingsFrom(options.set));
+  const selections = from
+    ? select({ ...model, checked: [from.machine] }, { property: options.property })
+    : select(model, options);
+  const selected = selections.map((selection) => {
     const interpreter = new Interpreter(instance, selection.machine);
     interpreter.initial();
     return { ...selection, interpreter };
   });
-  return { instance, selected, machines: selected.map(({ machine }) => machine) };
+  return { instance, selected, machines: selected.map(({ machine }) => machine), from };
+}
+
+/** The scenario that `--from` names: of the main file, or else of an import. `--only` may apply it to another machine. */
+export function scenarioFor(
+  model: Model,
+  { from, only = [] }: Pick<CheckOptions, "from" | "only">,
+): Scenario | undefined {
+  if (from === undefined) return undefined;
+  const name = from.normalize();
+  refuseUnknown(
+    "scenario",
+    [name],
+    model.scenarios.map((one) => one.name),
+  );
+  const named = model.scenarios.filter((one) => one.name === name);
+  const [scenario, other] = named.some(({ isOwn }) => isOwn) ? named.filter(({ isOwn }) => isOwn) : named;
+  if (other) {
+    const note = { message: "another is declared here", span: other.span };
+    const help = `give one a name in the main file: 'scenario Mine from a.${name} {}'`;
+    reject({
+      code: "ambiguous-name",
+      message: `several scenarios are named '${name}'`,
+      span: scenario.span,
+      note,
+      help,
+    });
+  }
+  if (only.length === 0) return scenario;
+  const [{ machine }, ...more] = select(model, { only, property: [WELL_DEFINED] });
+  if (more.length > 0) reject({ code: "several-machines", message: "--from takes one machine" });
+  return scenario.about(machine);
 }
 
 /** For a command that works on one machine. `message` says why it needs one, and `option` is how to choose it. */

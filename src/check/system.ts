@@ -24,6 +24,8 @@ export interface SystemData {
   readonly fields: readonly Storage[];
   /** The states before `init`, one after another: of the machine, then of each abstract one. */
   readonly initials: readonly Int32Array[];
+  /** If given, the search starts from these states, and not from what `init` makes. */
+  readonly starts?: Int32Array;
   /** If given, each state's representative is emitted in its place. The shapes say which types are permuted. */
   readonly symmetry?: { readonly counters: ReadonlyMap<number, BitField> };
   /** For each guess of a reduction, the check that fires if it is wrong. */
@@ -60,7 +62,7 @@ export function createMachineSystem(data: SystemData, host: Host): MachineSystem
   return {
     start() {
       phase.isStarting = true;
-      forEachState(initials[0], host.current, code.start);
+      forEachState(data.starts ?? initials[0], host.current, code.start);
       phase.isStarting = false;
     },
     expand: code.expand,

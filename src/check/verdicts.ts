@@ -2,6 +2,7 @@
 
 import type { HeapMemory } from "../asm/compile/runtime/heap.js";
 import { type Property, WELL_DEFINED } from "../asm/core/model.js";
+import type { Scenario } from "../asm/core/scenario.js";
 import { ModelError } from "../asm/core/source.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 import type { LevelSearch } from "../explorer/search.js";
@@ -17,6 +18,7 @@ import type { SearchEvidence, CaveatSource, Resources } from "./caveats/source.j
 import { deciderOf, isSearched } from "./deciders.js";
 import { EarlyViolations } from "./early-violations.js";
 import type { Represented } from "./open-parts.js";
+import { caveatsAfter, whyNotFrom } from "./origin.js";
 import type { SearchPlan } from "./plan.js";
 import { isOpen, isViolation, openResult, decidedBy } from "./property-results.js";
 import { stopOf } from "./stops.js";
@@ -39,6 +41,8 @@ export type SearchEnd = NonNullable<SearchStatus["end"]>;
 export interface VerdictTask {
   readonly interpreter: Interpreter;
   readonly properties: readonly Property[];
+  /** The search starts from the states in which this scenario ends. */
+  readonly from?: Scenario;
   /** Keeps an error in a property from counting against `WellDefined`; `errorIn` gives it. */
   readonly separateErrors?: boolean;
 }
@@ -70,7 +74,10 @@ export class Verdicts {
   ) {
     this.early = new EarlyViolations(task.interpreter.machine);
     for (const property of [...task.properties, undefined])
-      this.results.set(property, openResult(task.interpreter.machine, property));
+      this.results.set(
+        property,
+        openResult(task.interpreter.machine, property, task.from && whyNotFrom(property)),
+      );
   }
 
   /** The results so far, with that of `WellDefined` last. */
@@ -252,7 +259,8 @@ export class Verdicts {
   /** Why a complete search has no witness. If it cut any step, there may be one beyond the cut. */
   private lackOfWitness(): string {
     const isCut = (this.running as RunningSearch).log.cuts.length > 0;
-    return `no reachable state satisfies it${isCut ? " within the bounds" : ""}`;
+    const { from } = this.task;
+    return `no ${from ? `state that follows ${from.name}` : "reachable state"} satisfies it${isCut ? " within the bounds" : ""}`;
   }
 
   /** The result of a contract's property if a failing step breaks it, or if the search for such a step ended early. */
@@ -265,6 +273,7 @@ export class Verdicts {
       one.kind === "step" && one.claim === "contract" && isOpen(this.resultOf(one));
     if (!property || !isOpenClause(property) || !running) return undefined;
     if (this.resultOf(undefined).verdict !== "violated") return undefined;
+    if (this.task.from) return { ...this.resultOf(property), reason: "a step that fails may break it" };
     const depth = scope === "depth" ? this.depth : undefined;
     const { interpreter, properties } = this.task;
     const { resources, heap } = running;
@@ -321,7 +330,11 @@ export class Verdicts {
   ): PropertyResult {
     const evidence = this.running?.log.evidence(scope);
     const caveats = evidence && this.caveats?.caveatsOf(property, evidence, this.running?.resources);
-    return withCaveats(pass, this.task.interpreter.machine, caveats);
+    return withCaveats(
+      pass,
+      this.task.interpreter.machine,
+      this.task.from && caveats ? caveatsAfter(this.task.from, caveats) : caveats,
+    );
   }
 
   /** Whether the search has checks for the property, and has run them all along. */

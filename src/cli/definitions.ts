@@ -140,7 +140,7 @@ export function defineCommands(
     new Option("--seed <n>", "decides the runs; by default a random one").argParser(whole("--seed", 0)),
     new Option("--runs <n>", "runs of each machine").argParser(whole("--runs", 1)).default(10_000),
     new Option("--depth <n>", "steps in a run").argParser(whole("--depth", 0)).default(50),
-    ...sharedFlags("set", "only", "property", "timeout"),
+    ...sharedFlags("from", "set", "only", "property", "timeout"),
     traceOutFlag(),
   ])
     .argument("<model>", MODEL)

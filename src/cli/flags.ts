@@ -19,6 +19,7 @@ export function checkFlags(): Option[] {
   return [
     new Option("--depth <n>", "search only behaviours of at most n steps").argParser(whole("--depth", 0)),
     new Option("--set <name=value>", "set a param; repeatable").argParser(parseSetting),
+    new Option("--from <scenario>", "go on from the states in which this scenario ends"),
     onlyFlag("check only this machine; repeatable"),
     new Option("--property <name>", "check only this property; repeatable").argParser(names),
     new Option("--keep-going", "find the shortest trace for every property"),

@@ -4,7 +4,9 @@ import type { StepSink } from "../asm/compile/machine.js";
 import type { PackedView, Unit } from "../asm/compile/unit.js";
 import type { Searched, Variable } from "../asm/core/model.js";
 import type { Probe } from "../asm/core/probe.js";
+import type { State } from "../asm/core/value.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
+import type { StepOutcome } from "../asm/interpret/outcome.js";
 import type { Symmetry } from "../asm/symmetry/symmetry.js";
 import type { ReductionName } from "../result/result.js";
 
@@ -17,6 +19,22 @@ export type StepCompiler = (unit: Unit, sink: StepSink) => string;
  */
 export type Normaliser = (unit: Unit, view: PackedView, initial: string) => string;
 
+/** Reachable states, from which a search starts in place of the machine's start states. */
+export interface Origin {
+  /** The scenario that ends in them. */
+  readonly name: string;
+  readonly states: readonly State[];
+  /** The way to one of the states from a start state. */
+  pathTo(state: State): readonly OriginStep[];
+}
+
+/** The first has no rule: it is the start. */
+export interface OriginStep {
+  readonly outcome: StepOutcome;
+  /** The index of its rule, which a rewritten machine keeps. */
+  readonly label: number;
+}
+
 /** A search, as it is about to be compiled. */
 export interface Subject {
   /** The machine and its instance. */
@@ -24,6 +42,8 @@ export interface Subject {
   readonly properties: readonly Searched[];
   /** What the search looks out for beside the properties. */
   readonly probes: readonly Probe[];
+  /** A reduction may rely on what is true of every reachable state, but not on where the search starts. */
+  readonly origin?: Origin;
   readonly packing?: ValuePacking;
   /** The most steps that the search follows. */
   readonly depth?: number;

@@ -26,7 +26,8 @@ export function blameSentence({ party, name, callee, interface: source }: Contra
 }
 
 /** The length of a trace or the place of its loop, as a phrase that follows "is violated" or "is reached". */
-export function whenOf({ steps: { length }, loop, standsStill }: Trace): string {
+export function whenOf({ steps: { length }, loop, standsStill, scenario }: Trace): string {
+  if (scenario) return whenAfter(length - scenario.steps, scenario.name);
   if (loop === undefined) return `after ${counted(length, "step")}`;
   const start = loop === 0 ? "at the start" : `after ${counted(loop, "step")}`;
   if (standsStill) return `by a run that stands still for ever ${start}`;
@@ -48,4 +49,10 @@ export function assumptionsText(machines: readonly MachineProof[]): string {
 
 export function isTemporal(kind: string | undefined): boolean {
   return kind === "temporal" || kind === "ctl" || kind === "ltl";
+}
+
+/** The moment so many steps after the start, or after the end of a scenario. */
+export function whenAfter(steps: number, scenario?: string): string {
+  if (scenario === undefined) return steps === 0 ? "at the start" : `after ${counted(steps, "step")}`;
+  return steps === 0 ? `at the end of ${scenario}` : `${counted(steps, "step")} after ${scenario}`;
 }

@@ -6,6 +6,8 @@ export interface CheckOptions {
   readonly depth?: number;
   /** Values for `param`s. A string is read as the command line would read it, and anything else as results hold it. */
   readonly set?: Readonly<Record<string, JsonValue>>;
+  /** Search on from the states in which this scenario ends. `depth` counts from there. */
+  readonly from?: string;
   /** The machines to check. */
   readonly only?: readonly string[];
   /** The properties to check. */

@@ -83,6 +83,8 @@ export interface Problem extends Partial<Omit<Excerpt, "file" | "line" | "column
 export interface MachineResult {
   readonly name: string;
   readonly verdict: Verdict;
+  /** With `--from`. All else is then about what follows the scenario, whose last states count as the start states. */
+  readonly from?: ScenarioStart;
   /** Distinct states, start states included. */
   readonly states: number;
   /** The last level that holds a state. */
@@ -113,6 +115,15 @@ export interface MachineResult {
   readonly protocol?: ProtocolSearch;
   /** Set by `mcheck simulate`, which stores no states: `states` and `depth` are then 0. */
   readonly sample?: Sample;
+}
+
+export interface ScenarioStart {
+  readonly scenario: string;
+  /** The scenario's steps, and the states in which it ends. They are absent if it was not followed to its end. */
+  readonly steps?: number;
+  readonly states?: number;
+  /** Says which properties are broken on the way, other than those that the scenario says it `violates`. */
+  readonly warning?: string;
 }
 
 export interface ProtocolSearch {
@@ -382,6 +393,8 @@ export interface Trace {
    * that is all the steps, the run stays in the last state, which has no step unless the trace has `standsStill`.
    */
   readonly loop?: number;
+  /** With `--from`: the scenario, and how many of the first steps are its own. */
+  readonly scenario?: { readonly name: string; readonly steps: number };
   /** The machine is `stuttering`, and after its last step the run stands still for ever. */
   readonly standsStill?: true;
   /**

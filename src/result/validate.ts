@@ -55,6 +55,7 @@ const CONSTRAINTS: Record<keyof CheckOptions, Constraint> = {
     accepts: (value) => isObject(value) && isJson(value, MAX_NESTING),
     expected: "an object of strings, numbers, booleans and other JSON values",
   },
+  from: text,
   only: names,
   property: names,
   keepGoing: flag,

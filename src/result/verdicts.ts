@@ -7,6 +7,7 @@ import type { MachineResult, Problem, PropertyResult, Result, Stop, Verdict } fr
 export interface SearchStatus extends Pick<
   MachineResult,
   | "name"
+  | "from"
   | "levels"
   | "cuts"
   | "attacker"
@@ -88,6 +89,7 @@ export function callProblem(code: DiagnosticCode, message: string): Problem {
 export function concludeMachine(
   {
     name,
+    from,
     levels,
     cuts,
     attacker,
@@ -106,6 +108,7 @@ export function concludeMachine(
   return {
     name,
     verdict: worst(explained),
+    ...(from && { from }),
     states: levels.reduce((sum, size) => sum + size, 0),
     depth: Math.max(0, levels.length - 1),
     complete: end === "complete",

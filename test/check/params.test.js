@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { loadModel, modelFromText } from "../helpers/models.js";
 import { describe as describeWorld } from "../../dist/commands/describe/describe.js";
-import { instanceOf } from "../../dist/commands/test/settings.js";
+import { instanceOf } from "../../dist/check/declared-settings.js";
 import { recordParams } from "../../dist/check/params.js";
 import { parseTraces } from "../../dist/trace/saved/read.js";
 import { replayTraces } from "../../dist/commands/replay/run.js";

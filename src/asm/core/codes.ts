@@ -131,6 +131,8 @@ export const DIAGNOSTIC_CODES = [
   "undefined-value",
   "too-many-locations",
   "no-start-state",
+  "unknown-scenario",
+  "scenario-fails",
   "unsatisfiable-assumption",
   "unknown-machine",
   "unknown-property",

@@ -148,10 +148,13 @@ function parseExpect(cursor: Cursor): ExpectSyntax {
   let machine: TermSyntax = parsePath(cursor, "the name of a machine");
   let settings: ExpectSyntax["settings"] = [];
   let property: Name | undefined;
-  if (cursor.at("(")) {
+  const hasSettings = cursor.at("(");
+  if (hasSettings) {
     settings = parseSettings(cursor);
     if (cursor.accept(".")) property = parseMemberName(cursor, "the name of a property");
-  } else if (machine.kind === "member" && !cursor.at("has")) {
+  }
+  let from = parseFrom(cursor);
+  if (!hasSettings && machine.kind === "member" && !cursor.at("has")) {
     property = machine.name;
     machine = machine.target;
     if (machine.kind === "member" && CLAUSE_KEYWORDS.some((keyword) => keyword === property?.text)) {
@@ -161,9 +164,17 @@ function parseExpect(cursor: Cursor): ExpectSyntax {
   }
   const plain = parseClaim(cursor, property);
   const early = parseUnder(cursor, plain);
+  from ??= parseFrom(cursor);
   const depth = cursor.accept("within") ? parseFigure(cursor, "step").value : undefined;
   const claim = early ?? parseUnder(cursor, plain) ?? plain;
-  return { machine, settings, claim, depth, span: cursor.since(first) };
+  from ??= parseFrom(cursor);
+  return { machine, settings, from, claim, depth, span: cursor.since(first) };
+}
+
+function parseFrom(cursor: Cursor): TermSyntax | undefined {
+  return cursor.atInLine("from") && cursor.accept("from")
+    ? parsePath(cursor, "the name of a scenario")
+    : undefined;
 }
 
 /** The claim with the reduction that follows it, if one does. */

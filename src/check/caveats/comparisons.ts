@@ -6,7 +6,7 @@ import { haltOf } from "../stops.js";
 import { cutsRealStates, eventLimitedBy } from "./cuts.js";
 import { type RunComparison, isComparison, withCutSteps } from "./past-bounds.js";
 import { sideEngine, limitStates } from "./side-search.js";
-import type { CaveatSource, Resources, SideVerdict } from "./source.js";
+import { type CaveatSource, NO_SIDE_SEARCH, type Resources, type SideVerdict } from "./source.js";
 
 /** This source has no probes, and does nothing unless a bound has cut a step or a start state. */
 export function comparisonCaveats(interpreter: Interpreter): CaveatSource {
@@ -33,8 +33,9 @@ function checkWithCutSteps(
   { instance, machine }: Interpreter,
   original: RunComparison,
   depth: number | undefined,
-  { memory, strict, checkAlone }: Resources,
+  { memory, strict, checkAlone, isFromScenario }: Resources,
 ): SideVerdict {
+  if (isFromScenario) return { cutShort: NO_SIDE_SEARCH };
   try {
     // Allowing this caveat saves the analysis from a search for it.
     const extended = { ...withCutSteps(machine, original), allowed: ["result-not-observed" as const] };

@@ -16,6 +16,8 @@ export interface Resources {
   readonly memory: SharedMemory;
   /** Whether the verdict depends on the caveats, so that only the budget and the stop word may end such a search. */
   readonly strict: boolean;
+  /** Whether the check goes on from a scenario. A changed machine has other states, so no search of one can. */
+  readonly isFromScenario: boolean;
   /** Checks the one property of a changed machine, without caveats. `tick` is told the number of stored states. */
   readonly checkAlone: (
     task: {
@@ -27,6 +29,8 @@ export interface Resources {
     tick: (states: number) => void,
   ) => SideVerdict;
 }
+
+export const NO_SIDE_SEARCH = "it cannot start from a scenario";
 
 /** One thread and a heap of its own. */
 export interface SideEngine {

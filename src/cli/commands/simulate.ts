@@ -7,7 +7,7 @@ import { checkOutcome } from "../format.js";
 import { interruptSignal } from "../interrupt.js";
 import { EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 
-interface SimulateFlags extends Pick<CheckOptions, "set" | "only" | "property" | "timeout"> {
+interface SimulateFlags extends Pick<CheckOptions, "from" | "set" | "only" | "property" | "timeout"> {
   readonly seed?: number;
   readonly runs: number;
   readonly depth: number;

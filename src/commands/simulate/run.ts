@@ -10,8 +10,8 @@ import { prepare } from "../../check/select.js";
 import { conclude, type PartialResult } from "../../result/verdicts.js";
 import { Sampling, type SamplingTask } from "./sampling.js";
 
-export type SimulateOptions = Pick<CheckOptions, "set" | "only" | "property"> &
-  Omit<SamplingTask, "interpreter" | "properties">;
+export type SimulateOptions = Pick<CheckOptions, "set" | "only" | "property" | "from"> &
+  Omit<SamplingTask, "interpreter" | "properties" | "from">;
 
 /** Makes random runs on this thread, which it blocks. Throws a `ModelError` if the model or the options are wrong. */
 export function runSimulation(
@@ -20,11 +20,16 @@ export function runSimulation(
   stop: Int32Array,
   onPartial?: PartialListener<PartialResult>,
 ): Result {
-  const { instance, selected, machines } = prepare(model, options);
+  const { instance, selected, machines, from } = prepare(model, options);
   const samplings = selected.map(
     ({ interpreter, properties }) =>
       new Sampling(
-        { ...options, interpreter: withRepresentatives(interpreter, properties).interpreter, properties },
+        {
+          ...options,
+          interpreter: withRepresentatives(interpreter, properties).interpreter,
+          properties,
+          from: from && { scenario: from, given: interpreter },
+        },
         stop,
       ),
   );

@@ -1,9 +1,11 @@
 import type { Property } from "../../asm/core/model.js";
+import type { Scenario } from "../../asm/core/scenario.js";
 import { ModelError } from "../../asm/core/source.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { caveatSource } from "../../check/caveats/index.js";
 import type { CaveatSource, SearchEvidence, CaveatProbe } from "../../check/caveats/source.js";
 import { analysisOf } from "../../check/deciders.js";
+import { originOf, type ScenarioOrigin } from "../../check/origin.js";
 import { decidedBy, confirmedResult, openResult, untracedViolation } from "../../check/property-results.js";
 import { noStartState, stopOf } from "../../check/stops.js";
 import { Random } from "../../explorer/random.js";
@@ -19,6 +21,8 @@ import { Walker } from "./walker.js";
 export interface SamplingTask extends Simulation {
   readonly interpreter: Interpreter;
   readonly properties: readonly Property[];
+  /** The runs begin where this scenario ends. It is followed on `given`, which has all the attacker's steps. */
+  readonly from?: { readonly scenario: Scenario; readonly given: Interpreter };
   /** The growth in bytes after which the heap is emptied. */
   readonly heapLimit?: number;
 }
@@ -29,6 +33,7 @@ const STEPS_PER_TICK = 64;
 /** One machine's random runs, up to the first violation. */
 export class Sampling {
   private walker?: Walker;
+  private origin?: ScenarioOrigin;
   private end?: Stop;
   private violation?: { readonly result: PropertyResult; readonly foundAfter: number };
   private runs = 0;
@@ -52,11 +57,13 @@ export class Sampling {
   get status(): SearchStatus {
     const { walker, violation, runs, steps, deadEnds } = this;
     const { name, rules } = this.task.interpreter.machine;
+    const { from } = this.task;
     const open = [...this.task.properties.filter(({ kind }) => kind !== "reachable"), undefined].map(
       (property) => this.resultWithCaveats(property),
     );
     return {
       name,
+      ...(from && { from: this.origin?.summary ?? { scenario: from.scenario.name } }),
       levels: [],
       cuts: walker?.cuts.map((i) => walker.stepper.plan.cuts[i]) ?? [],
       attacker: assumptionsOf(this.task.interpreter),
@@ -76,8 +83,15 @@ export class Sampling {
   /** Calls `tick` often, and with true at a violation. Throws a `ModelError` if the machine has no start state. */
   run(tick: (isNews?: boolean) => void): void {
     try {
+      const { from } = this.task;
+      this.origin = from && originOf(from.given, from.scenario, this.stop);
       const log = { probes: this.caveats.probes, met: this.met };
-      const walker = (this.walker = new Walker(this.task.interpreter, this.task.properties, log));
+      const walker = (this.walker = new Walker(
+        this.task.interpreter,
+        this.task.properties,
+        log,
+        this.origin,
+      ));
       for (let run = 0; run < this.task.runs && this.violation === undefined; run++)
         this.sample(walker, run, tick);
       this.end = this.violation

@@ -7,6 +7,7 @@ import { type SearchPlan, planSearch } from "../../check/plan.js";
 import { createSystem } from "../../check/system.js";
 import { createHost } from "../../explorer/host.js";
 import type { TransitionSystem } from "../../explorer/system.js";
+import type { Origin } from "../../reduction/reduction.js";
 
 /** `state` is overwritten after the call. */
 export type Visitor = (label: number, state: Int32Array) => void;
@@ -27,11 +28,18 @@ export class Stepper {
   private visitor: Visitor = () => {};
 
   /** The probes of `observed` that fire are added to its `met`. */
-  constructor(interpreter: Interpreter, properties: readonly Property[], heap: HeapMemory, log?: ProbeLog) {
+  constructor(
+    interpreter: Interpreter,
+    properties: readonly Property[],
+    heap: HeapMemory,
+    log?: ProbeLog,
+    origin?: Origin,
+  ) {
     // The heap's own size is the only budget.
     const charge = (): void => {};
     this.plan = planSearch(interpreter, properties.filter(isSearched), heap, charge, {
       probes: log?.probes,
+      origin,
     });
     const { findings, probes } = this.plan;
     const host = createHost(this.plan.spec, {

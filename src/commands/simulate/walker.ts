@@ -2,6 +2,7 @@ import { createHeapMemory, heapBytes } from "../../asm/compile/runtime/heap.js";
 import type { Property } from "../../asm/core/model.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Random } from "../../explorer/random.js";
+import type { Origin } from "../../reduction/reduction.js";
 import { type ProbeLog, Stepper, type Visitor } from "./stepper.js";
 
 /**
@@ -29,8 +30,9 @@ export class Walker {
     private readonly interpreter: Interpreter,
     private readonly properties: readonly Property[],
     private readonly log?: ProbeLog,
+    private readonly origin?: Origin,
   ) {
-    this.stepper = new Stepper(interpreter, properties, this.heap, log);
+    this.stepper = new Stepper(interpreter, properties, this.heap, log, origin);
     const { width } = this.stepper.plan.spec;
     this.state = new Int32Array(width);
     this.stepCounts = new Float64Array(interpreter.machine.rules.length + 1);
@@ -78,7 +80,7 @@ export class Walker {
     // The memory is used again, since the garbage collector feels no pressure to free a shared buffer.
     new Int32Array(this.heap.index).fill(0, 0, used / 4);
     this.heap.control.set(this.emptyControl);
-    this.stepper = new Stepper(this.interpreter, this.properties, this.heap, this.log);
+    this.stepper = new Stepper(this.interpreter, this.properties, this.heap, this.log, this.origin);
     this.state.set(this.stepper.plan.states.encode(state));
     this.bytesKept = heapBytes(this.heap);
   }

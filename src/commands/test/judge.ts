@@ -1,6 +1,6 @@
 /** What one `expect` line makes of a search so far. It sees nothing that depends on the other lines. */
 import type { Expectation, Property } from "../../asm/core/model.js";
-import type { PropertyResult } from "../../result/result.js";
+import type { PropertyResult, Trace } from "../../result/result.js";
 import type { ExpectationStatus } from "./result.js";
 
 export interface SearchSoFar {
@@ -56,7 +56,7 @@ export function judge({ claim, depth: within }: Expectation, search: SearchSoFar
   const wantsTrace = claimsTrace(claim.kind, property.kind);
   const event = property.kind === "reachable" ? "reached" : "violated";
   if (property.trace) {
-    const { length } = property.trace.steps;
+    const length = stepsSearched(property.trace);
     const message = `it is ${event} in ${counted(length, "step")}`;
     if (!wantsTrace) return { status: "failed", message, property, isFinal: true };
     const judged = compared(claim.steps?.value ?? length, length, message);
@@ -94,7 +94,7 @@ export function judgeAnalysed(
     const message = within === undefined ? "it holds" : `it holds within ${counted(within, "step")}`;
     return { status: claim.kind === "holds" ? "passed" : "failed", message };
   }
-  const length = trace?.steps.length;
+  const length = trace && stepsSearched(trace);
   const message =
     length === undefined
       ? `it is violated, with no trace: ${reason}`
@@ -105,8 +105,13 @@ export function judgeAnalysed(
   return { status: "failed", message, property, ...(trace && { actual: length }) };
 }
 
+/** The steps of a line with a `from` count from the end of its scenario. */
+export function stepsSearched({ steps, scenario }: Trace): number {
+  return steps.length - (scenario?.steps ?? 0);
+}
+
 function errorStatus(error: PropertyResult): ExpectationStatus {
-  const message = `evaluating it is an error after ${counted(error.trace?.steps.length ?? 0, "step")}`;
+  const message = `evaluating it is an error after ${counted(error.trace ? stepsSearched(error.trace) : 0, "step")}`;
   return { status: "failed", message, property: error };
 }
 

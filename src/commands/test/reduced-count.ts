@@ -33,6 +33,7 @@ export function countReduced(
   const exploration = new Exploration({
     interpreter: new Interpreter(instance, machine),
     properties,
+    from: lines[0].from,
     depth,
     reduce,
     symmetry: !reduce && usesSymmetry(instance, machine, properties),

@@ -1,11 +1,13 @@
 /** Runs a scenario as a test. */
 import type { Scenario } from "../../asm/core/scenario.js";
+import { ModelError } from "../../asm/core/source.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Instance } from "../../asm/semantics/instance.js";
 import type { Engine } from "../../check/explore.js";
 import { breakNote, failureNote, followWithin } from "../../check/origin.js";
 import type { ProgressListener } from "../../check/progress.js";
 import { openResult } from "../../check/property-results.js";
+import { stopOf } from "../../check/stops.js";
 import { cutOf } from "../../result/kinds.js";
 import { positionOf } from "../../result/problems.js";
 import type { Stop } from "../../result/result.js";
@@ -21,8 +23,14 @@ export function testScenario(
   listener: ProgressListener,
 ): ExpectationStatus | Stop {
   const interpreter = new Interpreter(instance, scenario.machine);
-  const followed = followWithin(interpreter, scenario, engine.pool.memory.stop, listener);
-  if ("reason" in followed) return followed;
+  const { stop } = engine.pool.memory;
+  let followed: ScenarioEnd | ScenarioFailure;
+  try {
+    followed = followWithin(interpreter, scenario, stop, listener);
+  } catch (thrown) {
+    if (thrown instanceof ModelError) throw thrown;
+    return stopOf(thrown, stop);
+  }
   if (followed.kind === "failed") return failedStatus(interpreter, scenario, followed);
   const passed = passedStatus(interpreter, followed);
   const { warning, ...rest } = passed;
@@ -31,7 +39,7 @@ export function testScenario(
     : passed;
 }
 
-export function failedStatus(
+function failedStatus(
   interpreter: Interpreter,
   scenario: Scenario,
   failure: ScenarioFailure,

@@ -13,7 +13,15 @@ import type { Reduction } from "../../reduction/reduction.js";
 import { uncheckedFields } from "../../reduction/unchecked-fields/unchecked-fields.js";
 import type { PropertyResult, Stop } from "../../result/result.js";
 import { allBarred } from "../reductions.js";
-import { claimsTrace, counted, isFigureTooFar, judge, judgeAnalysed, NOTHING_SEARCHED } from "./judge.js";
+import {
+  claimsTrace,
+  counted,
+  isFigureTooFar,
+  judge,
+  judgeAnalysed,
+  NOTHING_SEARCHED,
+  stepsSearched,
+} from "./judge.js";
 import { countReduced, reductionOf } from "./reduced-count.js";
 import type { ExpectationStatus } from "./result.js";
 
@@ -148,6 +156,7 @@ function settleLines(
   const exploration = new Exploration({
     interpreter,
     properties,
+    from: lines[0].from,
     strict,
     reduce: reductions ?? (lines.some(whyUnreduced) ? undefined : ALWAYS_TRIED),
     keepDepths: defer === undefined,
@@ -216,6 +225,7 @@ function analyseFor(
   const exploration = new Exploration({
     interpreter: new Interpreter(instance, machine),
     properties: [property],
+    from: lines[0].from,
     depth,
     strict,
     reduce: reductions,
@@ -287,6 +297,6 @@ function qualified(
   // A step that fails has no successor, so a pass says nothing of what would have followed it.
   const { trace, failure } = exploration.resultOf(undefined);
   const warning =
-    trace && `${WELL_DEFINED} is violated in ${counted(trace.steps.length, "step")}: ${failure?.message}`;
+    trace && `${WELL_DEFINED} is violated in ${counted(stepsSearched(trace), "step")}: ${failure?.message}`;
   return { ...judgement, ...(warning && { warning }), ...(cuts.length > 0 && { cuts }) };
 }

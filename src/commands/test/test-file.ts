@@ -5,6 +5,7 @@ import { ModelError, textOf } from "../../asm/core/source.js";
 import type { JobContext } from "../job.js";
 import { type ReductionFlags, reductionsFor } from "../reductions.js";
 import { paramsOf, instanceKey } from "../../check/params.js";
+import { refuseProtocol } from "../../check/origin.js";
 import { positionOf, problemOf } from "../../result/problems.js";
 import type { Result, Stop } from "../../result/result.js";
 import { progressOf } from "../../check/progress.js";
@@ -12,7 +13,7 @@ import { claimsTrace } from "./judge.js";
 import { reductionOf } from "./reduced-count.js";
 import { testScenario } from "./scenario.js";
 import { isAnalysed, isClaim, propertyOf, searchFor, splitForReductions } from "./search.js";
-import { instanceOf } from "./settings.js";
+import { instanceOf } from "../../check/declared-settings.js";
 import { advance, type ExpectationState, type FileTestState } from "./file-state.js";
 
 export interface TestRequest extends ReductionFlags {
@@ -149,6 +150,9 @@ function initialState(model: Model, text: string, flags: ReductionFlags): FileTe
   };
   const searches = new Map<string, number[]>();
   const machines = new Map(model.machines.map((machine, i) => [machine, i]));
+  const origins = new Map<Scenario | undefined, number>();
+  const originKey = (from?: Scenario): number =>
+    origins.get(from) ?? origins.set(from, origins.size).size - 1;
   const plain = new Map<Machine, Setup>();
   const setupOf = (line: Expectation): Setup => {
     const known = line.settings.length === 0 && plain.get(line.machine);
@@ -163,12 +167,13 @@ function initialState(model: Model, text: string, flags: ReductionFlags): FileTe
     state.entries.push(entry);
     try {
       refuseNeedlessSteps(line);
+      if (line.from) refuseProtocol(line.from);
       const setup = setupOf(line);
       entry.result = { ...entry.result, params: setup.params };
       // An analysis follows a search to one depth, and must have its budget to itself.
       const own = (isAnalysed(line) || isClaim(line)) && [entry.property, line.depth];
       const reduced = reductionOf(line) && [reductionOf(line), line.depth];
-      const key = JSON.stringify([machines.get(line.machine), setup.key, own, reduced]);
+      const key = JSON.stringify([machines.get(line.machine), setup.key, originKey(line.from), own, reduced]);
       if (!searches.has(key)) searches.set(key, []);
       searches.get(key)?.push(i);
     } catch (thrown) {
@@ -243,9 +248,11 @@ function refuseNeedlessSteps(line: Expectation): void {
 
 function refuse(state: FileTestState, entries: readonly ExpectationState[], thrown: unknown): void {
   if (!(thrown instanceof ModelError)) throw thrown;
-  state.errors.push(...thrown.diagnostics.map(problemOf));
+  // A scenario that fails is a failed test, and no mistake in the file.
+  const status = thrown.diagnostics[0].code === "scenario-fails" ? "failed" : "error";
+  if (status === "error") state.errors.push(...thrown.diagnostics.map(problemOf));
   for (const entry of entries.filter(({ isFinal }) => !isFinal)) {
-    entry.result = { ...entry.result, status: "error", message: thrown.diagnostics[0].message };
+    entry.result = { ...entry.result, status, message: thrown.diagnostics[0].message };
     entry.isFinal = true;
   }
 }

@@ -173,6 +173,7 @@ function fingerprintOf(
     })),
     symmetry: request.symmetry === true && !request.reduce,
     ...(request.reduce && { reduce: true }),
+    ...(request.from !== undefined && { from: request.from.normalize() }),
   };
 }
 

@@ -5,11 +5,13 @@ import { Flattener, isReference } from "../../asm/compile/runtime/flattener.js";
 import { createHeapMemory, Heap, type HeapMemory } from "../../asm/compile/runtime/heap.js";
 import type { Shape } from "../../asm/compile/shape.js";
 import { fieldsOf } from "../../asm/compile/storage.js";
+import { valueIn } from "../../asm/interpret/layout.js";
 import type { OrderedContents } from "../../explorer/disk/search.js";
 import type { PortableSpec, HeapReference } from "../../explorer/system.js";
 import { planChain, type SearchPlan } from "../../check/plan.js";
 import type { SystemData } from "../../check/system.js";
 import type { Chain } from "../../reduction/chain.js";
+import { jsonOf } from "../../result/value-json.js";
 import type { TablesData } from "./tables.js";
 
 /** The size of the heap that holds a machine's initial values. */
@@ -40,7 +42,7 @@ export function portableSpec(chain: Chain): PortableSpec {
     data,
     references,
     fields,
-    signature: signatureOf(plan),
+    signature: signatureOf(plan, chain),
     observed: observedBy(plan),
   };
 }
@@ -74,7 +76,7 @@ function observedBy({ probes }: SearchPlan): string | undefined {
 }
 
 /** Covers all that gives the numbers in a search's files their meaning, and nothing else that the compiler decides. */
-function signatureOf({ layout, findings, cuts }: SearchPlan): string {
+function signatureOf({ layout, findings, cuts, origin }: SearchPlan, { original }: Chain): string {
   const outline = (shape: Shape): unknown => {
     if (shape.kind === "int") return [shape.low, shape.high];
     if (shape.kind === "data")
@@ -99,7 +101,9 @@ function signatureOf({ layout, findings, cuts }: SearchPlan): string {
       .map(([key, value]) => `${key} ${typeof value === "string" ? value : value.name}`)
       .sort(),
   );
-  return createHash("sha256")
-    .update(JSON.stringify([fields, checks, cuts.map(({ name }) => name)]))
-    .digest("hex");
+  const hash = createHash("sha256").update(JSON.stringify([fields, checks, cuts.map(({ name }) => name)]));
+  const { locations } = original.interpreter.layout;
+  for (const state of origin?.states ?? [])
+    hash.update(JSON.stringify(locations.map((at) => jsonOf(valueIn(state, at), at.groundType))));
+  return hash.digest("hex");
 }

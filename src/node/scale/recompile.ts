@@ -6,9 +6,10 @@ import { FILES, type FolderLayout } from "../../explorer/disk/layout.js";
 import type { PortableSpec } from "../../explorer/system.js";
 import { caveatSource } from "../../check/caveats/index.js";
 import { withRepresentatives } from "../../check/open-parts.js";
+import { originOf } from "../../check/origin.js";
 import { chainOf } from "../../check/reductions.js";
 import { instancesFrom } from "../../check/params.js";
-import { select } from "../../check/select.js";
+import { scenarioFor, select } from "../../check/select.js";
 import { SEARCH_FILE } from "./names.js";
 import { type MachineRecord, packingIn, type SearchRecord } from "./search-folder.js";
 import { portableSpec } from "./portable.js";
@@ -22,14 +23,17 @@ export function recompile(folder: string): PortableSpec {
   // The coordinator resumes no search whose params can be read in several ways.
   const [instance] = instancesFrom(model, fingerprint, [machine]);
   const properties = machine.properties.filter(({ name }) => about.properties.includes(name));
-  const represented = withRepresentatives(new Interpreter(instance, machine), properties);
+  const given = new Interpreter(instance, machine);
+  const from = scenarioFor(model, { from: fingerprint.from, only: [about.name] });
+  const represented = withRepresentatives(given, properties);
   const { interpreter } = represented;
   const { symmetry, reduced } = about;
   const probes = reduced?.withoutCaveats ? [] : caveatSource(interpreter, properties).probes;
   const first = chainOf(
-    { ...reduced, interpreter, properties, symmetry, reduce: reduced !== undefined },
+    { ...reduced, interpreter, properties, from, symmetry, reduce: reduced !== undefined },
     [...probes, ...represented.probes],
     packingIn(folder),
+    from && originOf(given, from),
   );
   return portableSpec(
     (reduced?.refutations ?? []).reduce((chain, refutation) => chain.after(refutation), first),

@@ -28,6 +28,8 @@ export interface Fingerprint extends ParamRecord {
   readonly machines: readonly { readonly name: string; readonly properties: readonly string[] }[];
   readonly symmetry: boolean;
   readonly reduce?: true;
+  /** The scenario of `--from`. The states in which it ends are part of each layout's signature. */
+  readonly from?: string;
 }
 
 /** How the params of a saved search of the same model compare with today's. */
@@ -265,6 +267,8 @@ function differenceOf(
     const machines = saved.machines.map(({ name, properties }) => `${name} (${properties.join(", ")})`);
     return `for other machines or properties: ${machines.join(", ")}`;
   }
+  if (saved.from !== now.from)
+    return `of a search ${saved.from ? `with --from ${saved.from}` : "without --from"}`;
   if (saved.reduce !== now.reduce) return `of a search ${saved.reduce ? "with" : "without"} --reduce`;
   if (saved.symmetry !== now.symmetry) return `of a search ${saved.symmetry ? "with" : "without"} --symmetry`;
   return undefined;

@@ -107,7 +107,7 @@ export class Sample {
     return { seeds: [...this.parts.instances.keys()] };
   }
 
-  private load({ interpreter, lossless, packing }: Subject): Code {
+  private load({ interpreter, lossless, packing, origin }: Subject): Code {
     const { instance, machine } = interpreter;
     const unit = createUnit(instance);
     const layout = layOut(instance, machine, unit.shapes, packing);
@@ -129,6 +129,10 @@ export class Sample {
     };
     const code = runtime.load({ initials: [initial], onStart, refute() {} }) as Code;
     const startAll = (): void => {
+      if (origin)
+        return void this.starts.push(
+          ...origin.states.slice(0, MAX_STARTS).map((state) => states.encode(state)),
+        );
       for (const state of interpreter.initials({ limited: true })) {
         code.from.set(states.encode(state));
         code.start();

@@ -1,7 +1,7 @@
 /** The findings of `check` and of `test`. */
 import type { ExpectationResult, TestResult } from "../../commands/test/result.js";
 import type { MachineResult, Position, Problem, PropertyResult, Result } from "../../result/result.js";
-import { circumstancesOf, earlyEnd, matchingOf, runsScopeOf } from "../text/summary.js";
+import { afterScenario, circumstancesOf, earlyEnd, matchingOf, runsScopeOf } from "../text/summary.js";
 import { counted, whenOf } from "../words.js";
 import type { Finding } from "./finding.js";
 
@@ -14,8 +14,21 @@ export function findingsOfCheck(result: Result): Finding[] {
     ...result.warnings.map((problem) =>
       findingOfProblem(problem, problem === earlyEnd(result) ? "inconclusive" : "warning"),
     ),
-    ...result.checks.flatMap(({ name, neverFired }) =>
-      neverFired.map((rule): Finding => ({
+    ...result.checks.flatMap(({ name: group, from }): Finding[] =>
+      from?.warning
+        ? [
+            {
+              status: "warning",
+              group,
+              name: from.scenario,
+              rule: "scenario",
+              message: `in ${from.scenario}, ${from.warning}`,
+            },
+          ]
+        : [],
+    ),
+    ...result.checks.flatMap(({ name, neverFired, from }) =>
+      (from ? [] : neverFired).map((rule): Finding => ({
         status: "warning",
         group: name,
         name: rule,
@@ -85,7 +98,7 @@ function outcomeOf(property: PropertyResult, machine: MachineResult, { maxDepth 
     runsScopeOf({ ...machine, properties: [property] }),
     limits.length > 0 && `within ${limits.join(" and ")}`,
   ];
-  return `holds ${scope.filter(Boolean).join(", ") || "at any depth"}${assumed}`;
+  return `holds ${afterScenario(machine)}${scope.filter(Boolean).join(", ") || "at any depth"}${assumed}`;
 }
 
 function ofExpectation(expectation: ExpectationResult, group: string): Finding[] {

@@ -10,7 +10,7 @@ import type {
   ShownParams,
 } from "../../result/result.js";
 import { groupedBy } from "../../collections/grouped.js";
-import { counted, duration, isTemporal, whenOf } from "../words.js";
+import { counted, duration, isTemporal, whenAfter, whenOf } from "../words.js";
 import { caveatAdvice, caveatLines, cutRemarks } from "./caveats.js";
 import { indented, type Line, line, type Style, styled } from "./line.js";
 import { mayGainByReduction, REDUCE_ADVICE, reductionRemarks } from "./reductions.js";
@@ -81,7 +81,11 @@ export function circumstancesOf(machine: string, result: ShownParams): string {
 }
 
 export function machineLines(machine: MachineResult, result: Result, width: number): Line[] {
-  const heading = line(styled("strong", machine.name), ": ", searchExtent(machine, result));
+  const heading = line(
+    styled("strong", machine.name),
+    machine.from ? ` from ${machine.from.scenario}: ` : ": ",
+    searchExtent(machine, result),
+  );
   // A machine that was never searched gets one line, without its properties.
   if (
     (machine.sample?.runs ?? machine.states + (machine.protocol?.patterns ?? 0)) === 0 &&
@@ -110,7 +114,8 @@ export function machineLines(machine: MachineResult, result: Result, width: numb
     machine.properties.some((one) => isPass(one) && !(machine.protocol && one.kind === "builtin"))
       ? line(`Assumed: ${matchingOf(machine.attacker)}`)
       : [],
-    neverFired.length > 0
+    ...scenarioRemarks(machine, neverFired),
+    neverFired.length > 0 && !machine.from
       ? line(
           styled("warn", "warning"),
           `: ${neverFired.length === 1 ? "rule" : "rules"} ${neverFired.join(", ")} never fired${machine.complete ? "" : machine.sample ? " in these runs" : " within this depth"}`,
@@ -121,10 +126,23 @@ export function machineLines(machine: MachineResult, result: Result, width: numb
   return [...wrap(heading, width, 4), ...indented(body, 2)];
 }
 
+/** A scenario may well leave some rules behind, so those that never fire after it get no warning. */
+function scenarioRemarks({ from }: MachineResult, neverFired: readonly string[]): Line[] {
+  if (from?.steps === undefined) return [];
+  const ends = `${from.scenario} ends in ${counted(from.states ?? 0, "state")} after ${counted(from.steps, "step")}`;
+  return [
+    line(`${ends}. Only what follows was searched.`),
+    from.warning ? line(styled("warn", "warning"), `: ${from.warning}`) : [],
+    neverFired.length > 0
+      ? styled("faint", `note: after it, no step was taken by ${neverFired.join(", ")}`)
+      : [],
+  ];
+}
+
 /** A deadlock is a note and not a caveat, since many machines are meant to end. It is left out beside a violation. */
-function deadlockNote({ deadlock, verdict }: MachineResult): Line {
+function deadlockNote({ deadlock, verdict, from }: MachineResult): Line {
   if (deadlock === undefined || verdict === "violated") return [];
-  const when = deadlock.depth === 0 ? "at the start" : `after ${counted(deadlock.depth, "step")}`;
+  const when = whenAfter(deadlock.depth, from?.scenario);
   return styled("faint", `note: some states have no step (deadlock), first ${when}`);
 }
 
@@ -186,7 +204,7 @@ export function obligationLines({ obligations = [] }: PropertyResult, width: num
 function outcomeOf({ verdict, trace, reason, unbounded }: PropertyResult): string {
   if (trace)
     return verdict === "holds"
-      ? `reached in ${counted(trace.steps.length, "step")}`
+      ? `reached ${trace.scenario ? whenOf(trace) : `in ${counted(trace.steps.length, "step")}`}`
       : `violated ${whenOf(trace)}`;
   if (verdict === "holds") return unbounded ? "for any number of runs" : "";
   return verdict === "violated" ? (reason ?? "violated") : `undecided${reason ? ` (${reason})` : ""}`;
@@ -209,7 +227,7 @@ export function verdictLines(
   const count = (wanted: Verdict): number =>
     properties.filter((property) => property.verdict === wanted).length;
   const sentences: Record<Verdict, string> = {
-    holds: `Every checked property holds ${scopeOf(result)}`,
+    holds: `Every checked property holds ${afterScenario(result.checks.at(0))}${scopeOf(result)}`,
     violated: `${counted(count("violated"), "property is", "properties are")} violated`,
     inconclusive: `Inconclusive: ${earlyEnd(result)?.message ?? `${counted(count("inconclusive"), "property is", "properties are")} undecided`}`,
   };
@@ -245,6 +263,11 @@ export function verdictLines(
     ...claimLines(verdict, styled(STYLES[verdict], sentences[verdict]), details, width),
     ...[...advice].flatMap((text) => labelled(line("  "), [line(text)], width)),
   ];
+}
+
+/** The start of the scope of a pass, which says that it covers only what follows a scenario. */
+export function afterScenario(machine?: Pick<MachineResult, "from">): string {
+  return machine?.from ? `from the end of ${machine.from.scenario} on, ` : "";
 }
 
 /** How many runs a protocol's passes cover. */

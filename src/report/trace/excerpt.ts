@@ -13,6 +13,7 @@ export function excerptOf(property: Traced, from: number, to: number): Traced {
       ...trace,
       steps: trace.steps.slice(from, to),
       loop: undefined,
+      scenario: trace.scenario && { ...trace.scenario, steps: trace.scenario.steps - from },
       pauses: undefined,
       columns: trace.columns?.map((column) => ({
         ...column,

@@ -42,6 +42,7 @@ export interface FormattedTrace extends Lanes {
   readonly oneChannel: boolean;
   /** Where the loop of a lasso begins, as in a `Trace`. */
   readonly loop?: number;
+  readonly scenario?: Trace["scenario"];
   readonly standsStill?: Trace["standsStill"];
   readonly pauses?: Trace["pauses"];
 }
@@ -104,6 +105,7 @@ export function formatTrace(
   return {
     ...lanesOf(trace),
     loop: trace.loop,
+    scenario: trace.scenario,
     standsStill: trace.standsStill,
     pauses: trace.pauses,
     start: factsOf(notation, withoutBookkeeping(trace, trace.initial), trace.variables),

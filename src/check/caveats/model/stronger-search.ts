@@ -5,7 +5,7 @@ import type { Condition, Machine, Property, Rule, Variable } from "../../../asm/
 import { variablesRead } from "../../../asm/core/walk.js";
 import { stopOf } from "../../stops.js";
 import { type NearestHits, sideSearch } from "../side-search.js";
-import type { SearchEvidence, CaveatProbe, Resources } from "../source.js";
+import { NO_SIDE_SEARCH, type SearchEvidence, type CaveatProbe, type Resources } from "../source.js";
 import { isSecurityClaim } from "./claims.js";
 import { sliceOf } from "./slice.js";
 import type { Strengthened } from "./stronger-attacker.js";
@@ -84,6 +84,7 @@ export class StrongerSearch<L extends MissingKnowledge> {
   private search(depth: number, resources: Resources): SearchOutcome<L> {
     const witnesses: NearestHits = new Map();
     let additions: AdditionChecks<L>[] = [];
+    if (resources.isFromScenario) return { additions, witnesses, cutShort: NO_SIDE_SEARCH };
     try {
       const stronger = this.strengthen(depth);
       additions = this.allMissing.map((missing, i) =>
