@@ -5,7 +5,7 @@ import type { BinaryOp, Clause, Expr, FoldOp, Local, Pattern, Supply, Type } fro
 import type { Declared, Variable } from "./model.js";
 import type { Span } from "./source.js";
 import type { Stmt, Update } from "./stmt.js";
-import { BOOL, INT, NONE, optionOf, SOME, tupleOf } from "./types.js";
+import { BOOL, INT, SOME, tupleOf } from "./types.js";
 import { nodesIn } from "./walk.js";
 
 /** A node of the core while a front end is still filling it in. */
@@ -81,14 +81,9 @@ export function slice(operand: Expr, from: Expr, to: Expr, span: Span): Expr {
   return { kind: "slice", operand, from, to, type: operand.type, span };
 }
 
-export function unwrap(operand: Expr, span: Span): Expr {
-  return { kind: "unary", op: "unwrap", operand, type: contentOf(operand.type) as Type, span };
-}
-
-/** An expression of any type that is an error when it is evaluated. */
-export function failure(type: Type, message: string, span: Span): Expr {
-  const operand = construct(optionOf(type), NONE, [], span);
-  return { kind: "unary", op: "unwrap", operand, message, type, span };
+export function unwrap(operand: Expr, span: Span, message?: string): Expr {
+  const type = contentOf(operand.type) as Type;
+  return { kind: "unary", op: "unwrap", operand, type, span, ...(message && { message }) };
 }
 
 export function field(operand: Expr, index: number, span: Span): Expr {

@@ -111,6 +111,7 @@ function requireDistinctKeys(entries: readonly Data[], type: GroundType & { kind
     const [[key, first], [nextKey, second]] = [entries[i - 1].fields, entries[i].fields];
     if (!collections.equal(key, nextKey)) continue;
     const values = `${show(first, valueType)} and ${show(second, valueType)}`;
-    fail(site, `the key ${show(key, keyType)} is given two values, ${values}`);
+    const own = site.expr.kind === "fold" && site.expr.message;
+    fail(site, own ? `${own}, such as ${values}` : `the key ${show(key, keyType)} is given two values, ${values}`);
   }
 }

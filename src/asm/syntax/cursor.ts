@@ -19,6 +19,8 @@ const CONTINUATIONS = new Set(["and", "or", "implies", "iff", "|", "then", "else
 export interface Mode {
   readonly brackets: boolean;
   readonly before?: "head" | "test";
+  /** The next `else` belongs to an `if` around the expression. */
+  readonly awaitsElse?: boolean;
 }
 
 export const LINE: Mode = { brackets: false };

@@ -2,6 +2,7 @@
 
 import { fail } from "../core/diagnostics.js";
 import { BRACKETS, type Cursor, HEAD, LINE, type Mode } from "./cursor.js";
+import { parseChoose, startsChoose } from "./parse-choose.js";
 import { isAdjacent, Level, parseNested, parsePattern } from "./parse-operators.js";
 import { parseType } from "./parse-types.js";
 import {
@@ -41,6 +42,7 @@ export function parsePrimary(cursor: Cursor, mode: Mode): TermSyntax {
     const match = parseMatch(cursor, () => parseNested(cursor, LINE));
     return { kind: "match", ...match, span: cursor.since(first) };
   }
+  if (startsChoose(cursor)) return parseChoose(cursor, mode);
   const kind = actionTestAt(cursor);
   if (kind) {
     cursor.next();
@@ -65,7 +67,7 @@ export function parsePrimary(cursor: Cursor, mode: Mode): TermSyntax {
 const FORMULA_FOLLOWERS = ["is", "div", "mod", "until", "leadsto", "upto"];
 
 /** Those that can follow an expression anywhere. */
-const FIRED_FOLLOWERS = [
+export const WORDS_AFTER_EXPRESSION = [
   ...[...FORMULA_FOLLOWERS, "on", "with", "by", "after", "via", "attacker"],
   ...["lossy", "duplicating", "as", "where", "finally", "using", "without", "steps", "observing"],
   ...["requires", "ensures", "throws", "modifies", "interrupts"],
@@ -75,7 +77,7 @@ const FIRED_FOLLOWERS = [
 function actionTestAt(cursor: Cursor): "fired" | "enabled" | undefined {
   const { inFormula } = cursor;
   const kind = cursor.at("fired") ? "fired" : inFormula && cursor.at("enabled") ? "enabled" : undefined;
-  return kind && atSecondWord(cursor) && !cursor.atAny(inFormula ? FORMULA_FOLLOWERS : FIRED_FOLLOWERS, 1)
+  return kind && atSecondWord(cursor) && !cursor.atAny(inFormula ? FORMULA_FOLLOWERS : WORDS_AFTER_EXPRESSION, 1)
     ? kind
     : undefined;
 }
@@ -176,14 +178,17 @@ export function expectDefinition(cursor: Cursor, help?: string): void {
 /** `x in S, y in T`; `x: T` is another way to write `x in T`. */
 export function parseGenerators(cursor: Cursor, mode: Mode): Qualifier[] {
   const generators: Qualifier[] = [];
-  do {
-    cursor.countOperator();
-    const pattern = parseTarget(cursor, mode);
-    const typed = cursor.accept(":");
-    if (!typed) cursor.expect("in");
-    generators.push({ kind: "for", pattern, domain: typed ? parseType(cursor) : parseNested(cursor, mode) });
-  } while (startsGenerator(cursor) && cursor.accept(","));
+  do generators.push(parseGenerator(cursor, mode));
+  while (startsGenerator(cursor) && cursor.accept(","));
   return generators;
+}
+
+export function parseGenerator(cursor: Cursor, mode: Mode): Qualifier {
+  cursor.countOperator();
+  const pattern = parseTarget(cursor, mode);
+  const typed = cursor.accept(":");
+  if (!typed) cursor.expect("in");
+  return { kind: "for", pattern, domain: typed ? parseType(cursor) : parseNested(cursor, mode) };
 }
 
 /** Whether a comma leads to another `pattern in`, rather than ending a list item or a match arm. */
@@ -208,7 +213,7 @@ export function parseBraced(cursor: Cursor): TermSyntax {
 }
 
 function parseIf(cursor: Cursor, mode: Mode): TermSyntax {
-  const branch = (): TermSyntax => (cursor.accept("then") ? parseNested(cursor, mode) : parseBraced(cursor));
+  const branch = (): TermSyntax => (cursor.accept("then") ? parseNested(cursor, { ...mode, awaitsElse: true }) : parseBraced(cursor));
   const parts = [];
   let braced: boolean;
   do {

@@ -63,6 +63,8 @@ export type TermSyntax = { readonly span: Span } & (
     }
   | { readonly kind: "match"; readonly subject: TermSyntax; readonly arms: readonly CaseSyntax<TermSyntax>[] }
   | { readonly kind: "let"; readonly binding: BindingSyntax; readonly body: TermSyntax }
+  /** The clauses are one generator, and at most one filter. */
+  | { readonly kind: "choose"; readonly clauses: readonly Qualifier[]; readonly otherwise?: TermSyntax }
   | { readonly kind: "tuple"; readonly items: readonly TermSyntax[] }
   | { readonly kind: "list"; readonly items: readonly TermSyntax[] }
   /** A set, bag, map or record; `type` is the name before a record's braces. */

@@ -2,12 +2,7 @@
 
 import {
   binary,
-  construct,
-  eachLocation,
-  fold,
-  mapOf,
   type Mutable,
-  read,
   temporary,
   unwrap,
   use,
@@ -19,8 +14,9 @@ import type { Def, Variable } from "../../core/model.js";
 import { mapExpr, type Mapper } from "../../core/rewrite.js";
 import type { Span } from "../../core/source.js";
 import type { Stmt } from "../../core/stmt.js";
-import { optionOf, tupleOf } from "../../core/types.js";
+import { optionOf } from "../../core/types.js";
 import { variablesRead } from "../../core/walk.js";
+import { contentsOf, keyOf } from "../expr/whole-vars.js";
 import { withLateFields } from "../late-fields.js";
 import type { Scope } from "../names/scope.js";
 import { restrict } from "../restrictions.js";
@@ -125,20 +121,6 @@ function mapperOf(expr: Mapper["expr"]): Mapper {
 
 function inputsOf(def: Def): Variable[] {
   return [...(variablesRead([def.body]) ?? [])];
-}
-
-function keyOf(args: readonly Expr[], span: Span): Expr {
-  return args.length === 1 ? args[0] : construct(tupleOf(args.map(({ type }) => type)), 0, args, span);
-}
-
-/** A variable's value, or a map from its arguments to its values. */
-function contentsOf(variable: Variable, span: Span): Expr {
-  const { clauses, args } = eachLocation(variable, span);
-  const value = read(variable, args, span);
-  if (args.length === 0) return value;
-  const key = keyOf(args, span);
-  const entry = construct(tupleOf([key.type, value.type]), 0, [key, value], span);
-  return fold("collect", clauses, entry, mapOf(key.type, value.type), span);
 }
 
 function lookUp(contents: Expr, { args, type, span }: Expr & { kind: "read" }): Expr {

@@ -24,6 +24,7 @@ import { narrow, negation } from "../typing/machine-integers.js";
 import { coerce, convert, join, unify, withWidths } from "../typing/unify.js";
 import { denotesType, domainOf, limitSize, resolveType } from "../typing/written-types.js";
 import { lowerField, lowerIndex, lowerUnwrap } from "./access.js";
+import { lowerChoose } from "./choose.js";
 import { lowerBinding } from "./clauses.js";
 import { lowerCondition, lowerLogic } from "./conditions.js";
 import { lowerBraces, lowerComprehension, lowerList, lowerTuple } from "./literals.js";
@@ -38,6 +39,7 @@ import {
 } from "./operators.js";
 import { lowerReference } from "./references.js";
 import { lowerFired } from "./step-predicates.js";
+import { mayBeWhole } from "./whole-vars.js";
 
 /**
  * Lowers an expression. `hint` is the type that the context would like: it settles what `{}`, `none` or a shared
@@ -128,7 +130,7 @@ export function needForHint(scope: Scope, term: TermSyntax): number {
       if (head.text === "none" || unions.length > 1 || unions.at(0)?.generic) return 2;
       if (namesConstructor(scope, head.text, args.length)) return most(args);
       if (entities.at(0)?.kind === "generic def") return least(args);
-      if (entities.length > 0) return unions.length;
+      if (entities.length > 0) return unions.length || Number(args.length === 0 && mayBeWhole(scope, head.text));
       if (head.text === "some") return most(args);
       return unions.length === 0 && args.length === 0 ? 1 : 0;
     }
@@ -143,6 +145,7 @@ export function needForHint(scope: Scope, term: TermSyntax): number {
     }
     case "comprehension":
     case "match":
+    case "choose":
     case "let":
       return 1;
     case "if":
@@ -195,6 +198,8 @@ function lower(scope: Scope, term: TermSyntax, hint: Type | undefined): Expr {
       return lowerIf(scope, term, hint);
     case "match":
       return lowerMatch(scope, term, hint);
+    case "choose":
+      return lowerChoose(scope, term, hint);
     case "let": {
       const { lets, bound } = lowerBinding(scope, term.binding);
       return withLets(lets, infer(bind(scope, bound), term.body, hint), span);

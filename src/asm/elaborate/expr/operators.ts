@@ -36,6 +36,7 @@ import { calculation, warnIfNeverEqual, wordOperation } from "../typing/machine-
 import { coerce, commonType, join, mismatch, unify, UNWRAP_HELP } from "../typing/unify.js";
 import { chainOf } from "./conditions.js";
 import { infer, inferAlike, inScope, needForHint } from "./expressions.js";
+import { wholeEquality } from "./whole-vars.js";
 
 type Binary = TermSyntaxOf<"binary">;
 
@@ -152,6 +153,8 @@ export function lowerComparison(scope: Scope, term: Binary): Expr {
     operands.forEach((operand, i) => warnIfNeverEqual(scope, operand, operands[1 - i].type));
   const { exprs, type } = unify(operands, NEVER);
   const [left, right] = exprs;
+  const equal = type.kind === "map" && wholeEquality(left, right, span);
+  if (equal) return op === "==" ? equal : not(equal, span);
   if (op === "==" || op === "!=" || type.kind === "int" || type.kind === "never")
     return test(op as BinaryOp, left, right, span);
   if (type.kind === "data") return test(op as BinaryOp, ordinal(left, type), ordinal(right, type), span);

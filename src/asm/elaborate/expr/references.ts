@@ -19,6 +19,7 @@ import { domainOf } from "../typing/written-types.js";
 import { BUILTINS } from "./builtins.js";
 import { check, checkKey } from "./expressions.js";
 import { lowerVariant } from "./variant-fields.js";
+import { contentsOf, meansWhole } from "./whole-vars.js";
 
 /** Gives the value of a name, applied to its arguments if it has any. */
 export function lowerReference(scope: Scope, meaning: Meaning, call: ReferenceSite): Expr {
@@ -52,6 +53,7 @@ export function lowerReference(scope: Scope, meaning: Meaning, call: ReferenceSi
       return domainOf(plainType(entity, span), span);
     case "var": {
       const variable = entity.cell.get(span);
+      if (meansWhole(variable, call)) return inState(scope, foreign, [], span, () => contentsOf(variable, span));
       const args = checkLocation(scope, call, variable);
       return inState(scope, foreign, args, span, (...shared) => read(variable, shared, span));
     }

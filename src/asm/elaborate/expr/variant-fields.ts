@@ -1,12 +1,12 @@
 /** The named fields of variants and events: `vote(term: 1, ok: true)` and `m.term`. */
 
-import { construct, failure, temporary, use } from "../../core/build.js";
+import { construct, temporary, unwrap, use } from "../../core/build.js";
 import { conforms, type DataTypeUse, fieldTypes, showType } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Arm, Expr, Pattern, Type } from "../../core/expr.js";
 import { type Span, textOf } from "../../core/source.js";
 import { didYouMean } from "../../core/suggest.js";
-import type { Variant } from "../../core/types.js";
+import { NONE, optionOf, SOME, type Variant } from "../../core/types.js";
 import type { Name, Parameter, TermSyntax } from "../../syntax/tree.js";
 import { lowerGenericVariant } from "../generics/uses.js";
 import { namesFields } from "../names/field-names.js";
@@ -131,9 +131,12 @@ export function lowerVariantField(target: Expr, union: DataTypeUse, name: Name, 
     );
     return { pattern: { kind: "construct", tag, fields }, body: use(local, span) };
   });
-  if (owners.length < union.variants.length) {
-    const message = `${textOf(target.span)} is a variant that has no field '${name.text}'`;
-    arms.push({ pattern: { kind: "any" }, body: failure(type, message, span) });
-  }
-  return { kind: "match", subject: target, arms, type, span };
+  if (owners.length === union.variants.length) return { kind: "match", subject: target, arms, type, span };
+  const option = optionOf(type);
+  const optional: Arm<Expr>[] = [
+    ...arms.map(({ pattern, body }) => ({ pattern, body: construct(option, SOME, [body], span) })),
+    { pattern: { kind: "any" }, body: construct(option, NONE, [], span) },
+  ];
+  const message = `${textOf(target.span)} is a variant that has no field '${name.text}'`;
+  return unwrap({ kind: "match", subject: target, arms: optional, type: option, span }, span, message);
 }

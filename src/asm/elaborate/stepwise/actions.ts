@@ -112,8 +112,8 @@ class Write {
     const entity = entityAt(this.scope, { head, args })?.entity;
     if (entity?.kind !== "var") return undefined;
     const { name, params } = entity.cell.get(term.span);
-    if (params.length !== args.length) return undefined;
-    this.place = name;
+    if (params.length !== args.length && term.kind === "call") return undefined;
+    this.place = params.length === args.length ? name : `all of ${name}`;
     if (term.kind !== "call") return term;
     return { ...term, args: args.map((arg, i) => this.argument(arg, params[i].type, params[i].name)) };
   }

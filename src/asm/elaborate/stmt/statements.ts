@@ -135,7 +135,7 @@ function lowerStatement(scope: Scope, statement: Statement, locals?: Variable[])
       return just(...lowerCall(scope, statement));
     }
     case "update":
-      return just(lowerUpdate(scope, statement));
+      return just(...lowerUpdate(scope, statement));
     case "send":
       return just(...lowerSend(scope, statement));
     case "receive":

@@ -6,13 +6,14 @@ import { fail } from "../../core/diagnostics.js";
 import type { Expr } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
-import type { PathStep, Stmt, Update } from "../../core/stmt.js";
+import type { Block, PathStep, Stmt, Update } from "../../core/stmt.js";
 import { NONE, optionOf, SOME } from "../../core/types.js";
 import type { StatementOf, TermSyntax } from "../../syntax/tree.js";
 import { lowerField, lowerIndex, lowerUnwrap } from "../expr/access.js";
 import { check, checkKey } from "../expr/expressions.js";
 import { notApplicable } from "../expr/operators.js";
 import { checkLocation } from "../expr/references.js";
+import { lowerWholeUpdate } from "../expr/whole-vars.js";
 import { entityAt, referenceOf, resolve } from "../names/resolve.js";
 import { BROKEN, type Entity, giveUp, type Scope } from "../names/scope.js";
 import { localPlace } from "./local-vars.js";
@@ -22,7 +23,16 @@ interface Place extends Pick<Update, "variable" | "args" | "path"> {
   readonly current: Expr;
 }
 
-export function lowerUpdate(scope: Scope, { target, op, value: term, span }: StatementOf<"update">): Stmt {
+export function lowerUpdate(scope: Scope, statement: StatementOf<"update">): Block {
+  const { target, op, value, span } = statement;
+  const found = op === ":=" ? entityAt(scope, { head: target, args: [] }) : undefined;
+  if (found?.entity.kind !== "var" || found.entity.syntax.params.length === 0) return [updatePlace(scope, statement)];
+  const variable = assignable(scope, found.entity, found.foreign, target.span);
+  if (variable.type === BROKEN) giveUp();
+  return lowerWholeUpdate(scope, variable, value, span);
+}
+
+function updatePlace(scope: Scope, { target, op, value: term, span }: StatementOf<"update">): Stmt {
   const written = lowerPlace(scope, target);
   if (scope.refining && (op !== ":=" || written.path.length > 0)) {
     fail("not-allowed-here", span, "a refinement sets whole abstract locations, with ':='");
