@@ -298,6 +298,8 @@ export type TypeInfo =
       readonly variants: readonly {
         readonly name: string;
         readonly fields: readonly TypeId[];
+        /** The names of the fields, if there are several and each has one. */
+        readonly names?: readonly string[];
         readonly numbered?: true;
       }[];
     }

@@ -58,9 +58,11 @@ export class TypeTable {
     switch (groundType.form) {
       case "union": {
         if (groundType.numerals) return { kind: "int" };
-        const variants = groundType.variants.map(({ name, numbered }, tag) => ({
+        const variants = groundType.variants.map(({ name, fields, numbered }, tag) => ({
           name,
           fields: this.fieldsOf(groundType, tag),
+          ...(fields.length > 1 &&
+            fields.every((field) => field.name !== "") && { names: fields.map((field) => field.name) }),
           ...(numbered && { numbered }),
         }));
         return { kind: "union", name: groundType.name, variants };

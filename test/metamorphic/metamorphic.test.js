@@ -23,6 +23,10 @@ const SHARES = {
   "inline a def": 0.15,
   "inline a proc": 0.1,
   "expand a quantifier": 0.04,
+  "spell out an either": 0.05,
+  "spell out named fields": 0.05,
+  "spell out a choose": 0.05,
+  "spell out a whole var": 0.05,
   "move behind an alias": 0.5,
   "swap the bases": 0.1,
 };

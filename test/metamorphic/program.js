@@ -194,11 +194,16 @@ export class Program {
     return new Set(this.declarations.flatMap((item) => this.variantsOf(item)));
   }
 
-  /** The names of the fields of all record types. */
+  /** The names of the fields of all record types, variants and events. */
   get fields() {
     const entries = entriesIn(this.declarations.map(({ node }) => node));
     const pairs = entries.filter(({ node, inType }) => inType && node.kind === "pair");
-    return new Set(pairs.map(({ node }) => node.key.text));
+    const named = entries.filter(({ key, parent }) => key === "fields" || parent?.node.kind === "event");
+    return new Set(
+      [...pairs.map(({ node }) => node.key), ...named.flatMap(({ node }) => node.name ?? [])].map(
+        ({ text }) => text,
+      ),
+    );
   }
 
   /** The one declaration that a name means in an item, if no local, variant or `override` could hide it. */

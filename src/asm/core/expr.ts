@@ -57,7 +57,13 @@ export type Expr = { readonly type: Type; readonly span: Span } & (
    * integers) of nothing are errors; `sum` adds in order. `collect` builds `type` as `collection` does.
    * A map that is a front end's own has a `message` for two values under one key.
    */
-  | { readonly kind: "fold"; readonly op: FoldOp; readonly clauses: readonly Clause[]; readonly body: Expr; readonly message?: string }
+  | {
+      readonly kind: "fold";
+      readonly op: FoldOp;
+      readonly clauses: readonly Clause[];
+      readonly body: Expr;
+      readonly message?: string;
+    }
   /** The operand in another state: the one before the step, or the abstract one in `finally`. Never nested. */
   | { readonly kind: "at"; readonly state: "old" | "abstract"; readonly operand: Expr }
   /** Some rule has a step, or meets an error. `bound`s play no part. Only properties reach this. */

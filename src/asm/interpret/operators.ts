@@ -112,6 +112,9 @@ function requireDistinctKeys(entries: readonly Data[], type: GroundType & { kind
     if (!collections.equal(key, nextKey)) continue;
     const values = `${show(first, valueType)} and ${show(second, valueType)}`;
     const own = site.expr.kind === "fold" && site.expr.message;
-    fail(site, own ? `${own}, such as ${values}` : `the key ${show(key, keyType)} is given two values, ${values}`);
+    fail(
+      site,
+      own ? `${own}, such as ${values}` : `the key ${show(key, keyType)} is given two values, ${values}`,
+    );
   }
 }

@@ -8,10 +8,13 @@ import type { Qualifier, TermSyntax } from "./tree.js";
 /** Whether `choose` is the keyword here. It is also a usable name, as in `choose(n, k) in S`. */
 export function startsChoose(cursor: Cursor): boolean {
   if (!cursor.at("choose") || cursor.peek(1).startsLine || isAdjacent(cursor, 1)) return false;
-  if (cursor.atAny(["?", "_"], 1)) return true;
+  if (cursor.atName(1) && cursor.at("in", 2)) return true;
   if (cursor.atName(1)) return !cursor.atAny(WORDS_AFTER_EXPRESSION, 1) && !cursor.atItemEnd(2);
+  if (cursor.peek(1).kind === "number" || cursor.atAny(["?", "_", "true", "false"], 1)) return true;
+  if (!cursor.atAny(["(", "[", "{"], 1)) return false;
+  // A bracket might hold arguments, so this takes a sign of a pattern, or a condition.
   const end = cursor.after(1);
-  if (!cursor.atAny(["(", "[", "{"], 1) || !cursor.at("in", end)) return false;
+  if (!cursor.atAny(["in", "|"], end)) return false;
   for (let ahead = 2; ahead < end; ahead++) if (cursor.atAny(["?", "_", "..."], ahead)) return true;
   let ahead = end + 1;
   while (!cursor.atItemEnd(ahead) && !cursor.atAny(ENDS_OF_DOMAIN, ahead)) ahead = cursor.after(ahead);

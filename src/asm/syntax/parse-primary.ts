@@ -77,7 +77,9 @@ export const WORDS_AFTER_EXPRESSION = [
 function actionTestAt(cursor: Cursor): "fired" | "enabled" | undefined {
   const { inFormula } = cursor;
   const kind = cursor.at("fired") ? "fired" : inFormula && cursor.at("enabled") ? "enabled" : undefined;
-  return kind && atSecondWord(cursor) && !cursor.atAny(inFormula ? FORMULA_FOLLOWERS : WORDS_AFTER_EXPRESSION, 1)
+  return kind &&
+    atSecondWord(cursor) &&
+    !cursor.atAny(inFormula ? FORMULA_FOLLOWERS : WORDS_AFTER_EXPRESSION, 1)
     ? kind
     : undefined;
 }
@@ -213,7 +215,8 @@ export function parseBraced(cursor: Cursor): TermSyntax {
 }
 
 function parseIf(cursor: Cursor, mode: Mode): TermSyntax {
-  const branch = (): TermSyntax => (cursor.accept("then") ? parseNested(cursor, { ...mode, awaitsElse: true }) : parseBraced(cursor));
+  const branch = (): TermSyntax =>
+    cursor.accept("then") ? parseNested(cursor, { ...mode, awaitsElse: true }) : parseBraced(cursor);
   const parts = [];
   let braced: boolean;
   do {

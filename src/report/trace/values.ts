@@ -26,9 +26,9 @@ export function formatValue(notation: Notation, value: JsonValue, type: TypeId):
     case "union": {
       if (typeof value === "string") return value;
       const { tag, args } = value as JsonRecord;
-      const { fields = [], numbered } = info.variants.find((variant) => variant.name === tag) ?? {};
+      const { fields = [], names, numbered } = info.variants.find((variant) => variant.name === tag) ?? {};
       if (numbered) return `${String(tag)}#${format((args as JsonList)[0], fields[0])}`;
-      return formatCall(notation, String(tag), args as JsonList, fields);
+      return formatCall(notation, String(tag), args as JsonList, fields, names);
     }
     case "term":
       return formatTerm(notation, value, type);
@@ -108,9 +108,11 @@ export function formatCall(
   name: string,
   args: JsonList,
   types: readonly TypeId[],
+  names?: readonly string[],
 ): string {
   if (args.length === 0) return name;
-  return `${name}(${args.map((arg, i) => formatValue(notation, arg, types[i])).join(", ")})`;
+  const parts = args.map((arg, i) => (names ? `${names[i]}: ` : "") + formatValue(notation, arg, types[i]));
+  return `${name}(${parts.join(", ")})`;
 }
 
 export function formatItems(notation: Notation, items: JsonList, type: TypeId, ordered: boolean): string {

@@ -16,6 +16,7 @@ import { expandQuantifier, inlineDef, inlineProc } from "./inline.js";
 import { moveBehindAlias, moveToBase, moveToImport } from "./move.js";
 import { renameLocal, renameMember } from "./rename.js";
 import { reorderDeclarations, reorderMembers } from "./reorder.js";
+import { spellOutChoose, spellOutEither, spellOutFields, spellOutWholeVar } from "./spell-out.js";
 
 /** `refusals` has the codes of the errors with which the language may rightly refuse the edited model. */
 export const TRANSFORMATIONS = {
@@ -44,6 +45,10 @@ export const TRANSFORMATIONS = {
   "extract a proc": { apply: extractProc, refusals: ["unknown-name"] },
   "inline a proc": { apply: inlineProc },
   "expand a quantifier": { apply: expandQuantifier },
+  "spell out an either": { apply: spellOutEither },
+  "spell out named fields": { apply: spellOutFields },
+  "spell out a choose": { apply: spellOutChoose },
+  "spell out a whole var": { apply: spellOutWholeVar },
   "move to a base machine": { apply: moveToBase },
   "split into a diamond": { apply: splitIntoDiamond },
   "swap the bases": { apply: swapBases },

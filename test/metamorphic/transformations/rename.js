@@ -5,7 +5,7 @@ import { enclosing, isSelector, namesIn, wordsIn } from "../tree.js";
 
 /** A name that the statement parser could take for its keyword. */
 const KEYWORDS = new Set(
-  `require assert choose match forall seq par stepwise send receive fresh leak emit while var throw try catch return
+  `require assert choose either match forall seq par stepwise send receive fresh leak emit while var throw try catch return
    with on is by upto fired weak strong until after term private symmetric`.split(/\s+/),
 );
 

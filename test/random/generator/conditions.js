@@ -3,6 +3,7 @@ import { expr, read, readable, someType, typedExpr, typesAtHand } from "./expres
 import { forms } from "./grammar.js";
 import { clauses, source, test } from "./patterns.js";
 import * as T from "./types.js";
+import { mapLike, withArguments } from "./whole-vars.js";
 
 function binary(weight, op, operand) {
   return { weight, make: (cx) => `(${expr(cx, operand)} ${op} ${expr(cx, operand)})` };
@@ -92,6 +93,16 @@ export const condition = forms("condition", {
     make(cx) {
       const channel = cx.dice.pick(askable(cx));
       return `(${expr(cx, T.loose(channel.message))} ${cx.dice.pick(["in", "not in"])} ${read(cx, channel)})`;
+    },
+  },
+  "whole vars compared": {
+    weight: 3,
+    when: (cx) => withArguments(cx.vars).length > 0,
+    make(cx) {
+      const variable = cx.dice.pick(withArguments(cx.vars));
+      const other =
+        cx.hasOld && cx.dice.chance(0.5) ? `old(${variable.name})` : mapLike(cx, variable, typedExpr);
+      return `(${variable.name} ${cx.dice.pick(["==", "!="])} ${other})`;
     },
   },
   derivable: {

@@ -1,6 +1,7 @@
 // The top of a model: its parameters and its types.
 import { forms, fresh, option } from "./grammar.js";
 import * as T from "./types.js";
+import { labelled } from "./variants.js";
 
 const boundFromConstant = option("bound from a param or const", 0.25);
 const privateType = option("private type", 0.35);
@@ -26,7 +27,12 @@ function smallRange(cx, low) {
 }
 
 function union(cx, variants) {
-  const type = T.unionOf(variants.map((fields) => ({ name: fresh(cx, "c"), fields })));
+  const type = T.unionOf(
+    labelled(
+      cx,
+      variants.map((fields) => ({ name: fresh(cx, "c"), fields })),
+    ),
+  );
   return privateType(cx) ? { ...type, text: `private ${type.text}`, private: true } : type;
 }
 

@@ -3,13 +3,17 @@ import { collectionExpr, collectionLiteral } from "./collections.js";
 import { condition } from "./conditions.js";
 import { applied, bind, feature, forms, fresh, hazard, option } from "./grammar.js";
 import { numberExpr, numberLiteral } from "./numbers.js";
-import { arms, test } from "./patterns.js";
+import { arms, binder, guard, test } from "./patterns.js";
 import * as T from "./types.js";
+import { namedFields, variantText } from "./variants.js";
+import { withArguments } from "./whole-vars.js";
 
 const outOfRange = hazard("value outside its type", 2);
 const badArgument = hazard("argument outside its type");
 const unwrapsNone = hazard("none!", 4);
 const badIndex = hazard("bad index", 4);
+const lacksField = hazard("field of another variant", 4);
+const notJustOne = hazard("choose with none or several that fit", 6);
 const runaway = hazard("runaway recursion", 1.5);
 const readsWithArguments = feature("read with arguments");
 const implicitSome = option("a value as an option", 0.5);
@@ -121,12 +125,13 @@ function recordLiteral(cx, type) {
 
 function construct(cx, type) {
   if (type.form === "record") return recordLiteral(cx, type);
-  const { name, fields } = cx.dice.pick(type.variants.filter((variant) => T.canBuildAll(cx, variant.fields)));
-  if (name === "none") return ascribed(cx, type, name);
+  const variant = cx.dice.pick(type.variants.filter(({ fields }) => T.canBuildAll(cx, fields)));
+  if (variant.name === "none") return ascribed(cx, type, "none");
   const field = type.form === "union" ? typedExpr : expr;
-  return applied(
-    name,
-    fields.map((fieldType) => field(cx, fieldType)),
+  return variantText(
+    cx,
+    variant,
+    variant.fields.map((fieldType) => field(cx, fieldType)),
   );
 }
 
@@ -178,6 +183,11 @@ function recordsWith(cx, type) {
   return typesAtHand(cx, (record) => labelsWithin(record, type).length > 0);
 }
 
+const fieldsWithin = (union, type) => namedFields(union, (field) => T.within(field, type));
+const unionsWith = (cx, type) => typesAtHand(cx, (union) => fieldsWithin(union, type).length > 0);
+const wholeVars = (cx, type) =>
+  withArguments(readable(cx, cx.vars)).filter((variable) => T.within(variable.type, type));
+
 function mapsTo(cx, type) {
   return typesAtHand(
     cx,
@@ -222,6 +232,43 @@ const anyTypeExpr = forms("expr", {
     make(cx, type) {
       const record = cx.dice.pick(recordsWith(cx, type));
       return `${expr(cx, record)}.${cx.dice.pick(labelsWithin(record, type))}`;
+    },
+  },
+  "field of a variant": {
+    weight: 4,
+    when: (cx, type) => unionsWith(cx, type).length > 0,
+    make(cx, type) {
+      const union = cx.dice.pick(unionsWith(cx, type));
+      const { variant, label } = cx.dice.pick(fieldsWithin(union, type));
+      if (lacksField(cx)) return `${expr(cx, union)}.${label}`;
+      return letting(
+        cx,
+        union,
+        (m) => `if ${m} is ${variant.name}(...) then ${m}.${label} else ${expr(cx, type)}`,
+      );
+    },
+  },
+  choose: {
+    weight: 1,
+    make(cx, type) {
+      const source = { text: expr(cx, cx.dice.pick([T.setOf, T.seqOf])(type)), element: type };
+      if (notJustOne(cx)) {
+        const [head, scope] = binder(cx, source);
+        return `(choose ${head} with ${guard(scope)[0]}${cx.dice.pick(["", ` else ${expr(cx, type)}`])})`;
+      }
+      const [name, scope] = bind(cx, type);
+      const fits = `${name} == ${expr(cx, type)} and ${expr(scope, T.BOOL)}`;
+      return `(choose ${name} in ${source.text} with ${fits} else ${expr(cx, type)})`;
+    },
+  },
+  "lookup in a whole var": {
+    weight: 1,
+    when: (cx, type) => wholeVars(cx, type).length > 0,
+    make(cx, type) {
+      const { name, params } = cx.dice.pick(wholeVars(cx, type));
+      const [map] = bind(cx, type);
+      const key = params.map((param) => typedExpr({ ...cx, depth: 1 }, param)).join(", ");
+      return `(let ${map} = ${name}; ${map}[(${key})]!)`;
     },
   },
   unwrap: {

@@ -7,6 +7,7 @@ import { expr, stored } from "./expressions.js";
 import { applied, forms, fresh, option } from "./grammar.js";
 import { pattern, patterns } from "./patterns.js";
 import * as T from "./types.js";
+import { labelled } from "./variants.js";
 
 const hasEscapes = option("exceptions and returns", 0.35);
 const hasResult = option("result", 0.4);
@@ -18,7 +19,7 @@ export function exceptionType(cx) {
   if (cx.supply || !hasEscapes(cx)) return undefined;
   const small = cx.types.filter((type) => T.isSmall(type, 3) && T.canBuild(cx, type));
   const variants = [[], [], [cx.dice.pick(small)]].map((fields) => ({ name: fresh(cx, "c"), fields }));
-  return declareType(cx, T.unionOf(variants));
+  return declareType(cx, T.unionOf(labelled(cx, variants)));
 }
 
 /** The scope of a rule's or proc's body, and the end of its head. */

@@ -7,6 +7,7 @@ import { applied, bind, braced, forms, fresh, option, parameters } from "./gramm
 import { rights } from "./security.js";
 import { block, inside, receive, send, sendable } from "./statements.js";
 import * as T from "./types.js";
+import { labelled } from "./variants.js";
 
 const smallTypes = (cx, limit) => cx.types.filter((type) => T.isSmall(type, limit));
 
@@ -80,7 +81,7 @@ const hostileMessage = forms("hostile message", {
     make(cx) {
       const sealed = T.encOf(cx.keys, cx.dice.pick([cx.keys, ...smallTypes(cx, 4)]));
       const variants = [[sealed], [cx.keys]].map((fields) => ({ name: fresh(cx, "c"), fields }));
-      return declareType(cx, T.unionOf(variants));
+      return declareType(cx, T.unionOf(labelled(cx, variants)));
     },
   },
 });

@@ -74,6 +74,27 @@ export const MOTIFS = {
     };
   },
 
+  "branches, named fields and whole vars"(cx) {
+    const [type, put, idle, x, copy, last, rule, sync, same, kept] = names(cx, ..."TccvvvrrPP");
+    const [at, to] = names(cx, "f", "f");
+    const full = `choose i in Bool with ${x}(i) == ${cx.dice.between(1, 2)}${cx.dice.pick(["", " else true"])}`;
+    return {
+      declarations: [`type ${type} = ${put}(${at}: Bool, ${to}: 0..2) | ${idle}`],
+      members: [
+        `var ${x}(Bool): 0..2 = 0`,
+        `var ${copy}(Bool): 0..2 = 0`,
+        `var ${last}: ${type} = ${idle}`,
+        `rule ${rule}(i: Bool) {`,
+        `  either { require ${x}(i) < 2; ${x}(i) += 1; ${last} := ${put}(${to}: ${x}(i), ${at}: i) }`,
+        `  or { require ${last} is ${put}(${at}: i, ...); ${x}(i) := ${last}.${to} }`,
+        `}`,
+        `rule ${sync} { require ${x} != ${copy} and (${full}); ${copy} := ${x} }`,
+        `invariant ${same}: ${x} == ${copy} or ${last} is ${put}(${to}: 0 | ${cx.dice.between(0, 1)}, ...)`,
+        `step ${kept}: old(${copy}) == ${cx.dice.pick([copy, `${copy} or ${copy} == ${x}`])}`,
+      ],
+    };
+  },
+
   "namesake params"(cx) {
     const [limit, x, up, invariant, other] = names(cx, "k", "v", "r", "P", "Other");
     const rival = `param ${limit} = ${cx.dice.between(0, 1)}`;

@@ -1,8 +1,9 @@
 // Patterns, and the places that bind names with them. Each function gives `[text, scope]`, where the scope has
 // the names that the text binds. Within a pattern, `cx.outside` is the scope around it.
 import { expr, letting, read, readable, someType, typedExpr, typesAtHand } from "./expressions.js";
-import { applied, bind, feature, forms, option } from "./grammar.js";
+import { bind, feature, forms, option } from "./grammar.js";
 import * as T from "./types.js";
+import { variantText } from "./variants.js";
 
 const dependent = option("comparison with a name bound by the same pattern", 0.6);
 const spreadPattern = option("record pattern with a spread", 0.3);
@@ -18,8 +19,8 @@ export function patterns(cx, types, make = subpattern) {
   return [texts, scope];
 }
 
-function assembled(type, variant, texts) {
-  if (!type.labels) return applied(variant.name, texts);
+function assembled(cx, type, variant, texts) {
+  if (!type.labels) return variantText(cx, variant, texts);
   return `(${type.name} { ${type.labels.map((label, i) => `${label}: ${texts[i]}`).join(", ")} })`;
 }
 
@@ -50,7 +51,7 @@ function routes(type) {
           const texts = variant.fields.map((other, i) =>
             i === index ? route.wrap(cx, inner) : closed(cx, other),
           );
-          return assembled(type, variant, texts);
+          return assembled(cx, type, variant, texts);
         },
       })),
     ),
@@ -82,7 +83,7 @@ const STRUCTURES = {
         return [`(${type.name} { ...${base}, ${type.labels[index]}: ${text} })`, scope];
       }
       const [texts, scope] = patterns(cx, variant.fields);
-      return [assembled(type, variant, texts), scope];
+      return [assembled(cx, type, variant, texts), scope];
     },
   },
   sequence: {
@@ -138,7 +139,7 @@ export function arms(cx, type) {
     return type.variants.map((variant) => {
       const open = (scope, field) => (cx.dice.chance(0.8) ? binding(scope, field) : ["_", scope]);
       const [texts, scope] = patterns(cx, variant.fields, open);
-      return [assembled(type, variant, texts), scope];
+      return [assembled(cx, type, variant, texts), scope];
     });
   }
   return [...cx.dice.several(1, 2, () => pattern(cx, type)), ["_", cx]];

@@ -18,6 +18,7 @@ const predicate = option("relation as a predicate", 0.3);
 const abstractSteps = option("diagram with its own number of abstract steps", 0.3);
 const concreteSteps = option("diagram with several concrete steps", 0.25);
 const withoutDivergence = option("refinement without divergence", 0.2);
+const wholeVar = option("relation that sets a whole var", 0.5);
 const unset = hazard("abstract location left unset", 2.5);
 
 /** Lines that run `body` for every location of `variable`; it gets the arguments and their scope. */
@@ -125,9 +126,11 @@ export function refinementToSmallMachine(cx) {
 /** A refinement by the identity to the machine that this one extends. It holds if no step is new. */
 export function refinementToBase(cx, state) {
   const body = state.flatMap((target) =>
-    everyLocation(cx, target, (args) => [
-      `Base.${applied(target.name, args)} := ${applied(target.name, args)}`,
-    ]),
+    cx.vars.includes(target) && wholeVar(cx)
+      ? `Base.${target.name} := ${target.name}`
+      : everyLocation(cx, target, (args) => [
+          `Base.${applied(target.name, args)} := ${applied(target.name, args)}`,
+        ]),
   );
   const end = expr({ ...cx, vars: [...cx.vars, ...qualified("Base", cx.vars)] }, T.BOOL);
   return refinement(cx, "Base", body, `${end} or ${easyEnd(cx)}`);

@@ -15,7 +15,7 @@ const elseIf = option("else if", 0.25);
 const parallelStage = option("par inside seq", 0.25);
 const channelPattern = option("receive with a pattern for the channel's arguments", 0.5);
 
-const CONTAINERS = ["if", "match", "forall", "seq", "proc", "choose-else", "try", "loop"];
+const CONTAINERS = ["if", "match", "forall", "seq", "proc", "choose-else", "either", "try", "loop"];
 const nestings = new Map(
   ["choose", "receive"].flatMap((inner) =>
     CONTAINERS.map((outer) => [`${inner} inside ${outer}`, feature(`${inner} inside ${outer}`)]),
@@ -199,6 +199,18 @@ const statement = forms("statement", {
       const [head, scope] = loopHead(cx);
       const [body, fallback] = branches(cx, "choose-else", [branched(scope), cx]);
       return [withElse(`choose ${head}`, body, braced("else", fallback)), branched(cx)];
+    },
+  },
+  either: {
+    weight: 2.5,
+    when: (cx) => canNest(cx) && canBranch(cx),
+    make(cx) {
+      const [first, ...others] = branches(
+        cx,
+        "either",
+        cx.dice.several(2, 3, () => branched(cx)),
+      );
+      return [[...braced("either", first), ...others.flatMap((body) => braced("  or", body))], branched(cx)];
     },
   },
   receive: {

@@ -31,6 +31,11 @@ const queued = forms("stepwise", {
     when: (cx) => !cx.isNested,
     make: (cx) => braced(`if ${expr(cx, T.BOOL)}`, steps({ ...cx, isNested: true })),
   },
+  either: {
+    weight: 1,
+    when: (cx) => !cx.isNested,
+    make: (cx) => ["either", "or"].flatMap((word) => braced(word, steps({ ...cx, isNested: true }))),
+  },
   for: {
     weight: 1,
     when: (cx) => !cx.isNested,

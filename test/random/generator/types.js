@@ -44,9 +44,10 @@ export function recordOf(labels, fields) {
 }
 
 export function unionOf(variants) {
-  const texts = variants.map(({ name, fields }) =>
-    fields.length > 0 ? `${name}(${fields.map((field) => field.text).join(", ")})` : name,
-  );
+  const texts = variants.map(({ name, fields, labels }) => {
+    const declared = fields.map(({ text }, i) => (labels ? `${labels[i]}: ${text}` : text));
+    return fields.length > 0 ? `${name}(${declared.join(", ")})` : name;
+  });
   return data("union", texts.join(" | "), variants);
 }
 
@@ -100,7 +101,7 @@ export function loose(type) {
       return { ...INTEGER, samples };
     }
     case "data": {
-      const variants = type.variants.map(({ name, fields }) => ({ name, fields: fields.map(loose) }));
+      const variants = type.variants.map((variant) => ({ ...variant, fields: variant.fields.map(loose) }));
       return { ...type, variants };
     }
     case "map":

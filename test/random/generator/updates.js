@@ -7,6 +7,7 @@
 import { argumentsOf, expr, stored, typedExpr } from "./expressions.js";
 import { applied, bind, braced, feature, forms, hazard } from "./grammar.js";
 import * as T from "./types.js";
+import { mapLike } from "./whole-vars.js";
 
 export const SHARED = "shared";
 export const SOLE = "sole";
@@ -176,6 +177,14 @@ const orderlyUpdate = forms("update", {
     make(cx) {
       const variable = claimed(cx, sharedSets(cx), SHARED);
       return [`${location(cx, variable)} ${sign(cx)} ${stored(cx, variable.type)}`];
+    },
+  },
+  "a whole var": {
+    weight: 1.5,
+    when: (cx) => aliasable(cx).length > 0,
+    make(cx) {
+      const variable = claimed(cx, aliasable(cx), SOLE);
+      return [`${variable.name} := ${mapLike(cx, variable, stored)}`];
     },
   },
   "a swap of locations that may be the same": {

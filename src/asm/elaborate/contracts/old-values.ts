@@ -1,13 +1,6 @@
 /** Lowers `old` in a postcondition, by copying the vars that it reads into locals at the start of the call. */
 
-import {
-  binary,
-  type Mutable,
-  temporary,
-  unwrap,
-  use,
-  withLets,
-} from "../../core/build.js";
+import { binary, type Mutable, temporary, unwrap, use, withLets } from "../../core/build.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr, Local } from "../../core/expr.js";
 import type { Def, Variable } from "../../core/model.js";

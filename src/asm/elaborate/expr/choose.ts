@@ -49,7 +49,10 @@ export function lowerChoose(scope: Scope, term: TermSyntaxOf<"choose">, hint: Ty
 }
 
 /** The clauses, changed so that their generator has a name for the whole member. */
-function namingMember(clauses: readonly Clause[], span: Span): { clauses: Clause[]; member: Expr; domain: Expr } {
+function namingMember(
+  clauses: readonly Clause[],
+  span: Span,
+): { clauses: Clause[]; member: Expr; domain: Expr } {
   const at = clauses.findIndex(({ kind }) => kind === "for");
   const { pattern, domain } = clauses[at] as Clause & { kind: "for" };
   if (!isCollection(domain.type)) giveUp();

@@ -130,7 +130,8 @@ export function needForHint(scope: Scope, term: TermSyntax): number {
       if (head.text === "none" || unions.length > 1 || unions.at(0)?.generic) return 2;
       if (namesConstructor(scope, head.text, args.length)) return most(args);
       if (entities.at(0)?.kind === "generic def") return least(args);
-      if (entities.length > 0) return unions.length || Number(args.length === 0 && mayBeWhole(scope, head.text));
+      if (entities.length > 0)
+        return unions.length || Number(args.length === 0 && mayBeWhole(scope, head.text));
       if (head.text === "some") return most(args);
       return unions.length === 0 && args.length === 0 ? 1 : 0;
     }

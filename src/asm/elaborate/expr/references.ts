@@ -53,7 +53,8 @@ export function lowerReference(scope: Scope, meaning: Meaning, call: ReferenceSi
       return domainOf(plainType(entity, span), span);
     case "var": {
       const variable = entity.cell.get(span);
-      if (meansWhole(variable, call)) return inState(scope, foreign, [], span, () => contentsOf(variable, span));
+      if (meansWhole(variable, call))
+        return inState(scope, foreign, [], span, () => contentsOf(variable, span));
       const args = checkLocation(scope, call, variable);
       return inState(scope, foreign, args, span, (...shared) => read(variable, shared, span));
     }

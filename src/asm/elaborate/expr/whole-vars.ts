@@ -106,13 +106,17 @@ function asTotalMap(expr: Expr): TotalMap | undefined {
 
 /** The type through all of whose values the clause takes `name`, if it does. */
 function typeCovered(clause: Clause, name: Expr | undefined): Type | undefined {
-  if (clause.kind !== "for" || clause.domain.kind !== "domain" || clause.pattern.kind !== "bind") return undefined;
+  if (clause.kind !== "for" || clause.domain.kind !== "domain" || clause.pattern.kind !== "bind")
+    return undefined;
   return name?.kind === "local" && name.local === clause.pattern.local ? clause.domain.of : undefined;
 }
 
 function eachKey(params: readonly Type[], span: Span): { clauses: Clause[]; args: Expr[] } {
   const locals = params.map(temporary);
-  return { clauses: locals.map((local) => eachValue(local, span)), args: locals.map((local) => use(local, span)) };
+  return {
+    clauses: locals.map((local) => eachValue(local, span)),
+    args: locals.map((local) => use(local, span)),
+  };
 }
 
 function forEveryKey(params: readonly Type[], span: Span, condition: (args: Expr[]) => Expr): Expr {
@@ -164,7 +168,9 @@ export function wholeEquality(left: Expr, right: Expr, span: Span): Expr | undef
   };
   const keys = total && sameKeys(params, total, span);
   if (keys) return agree(keys, total.at);
-  return sharing([other], span, (map) => agree(hasKeys(params, map, span), (args) => valueIn(map, args, span)));
+  return sharing([other], span, (map) =>
+    agree(hasKeys(params, map, span), (args) => valueIn(map, args, span)),
+  );
 }
 
 /** `x := e`, which sets every location. It is an error unless `e` has just their arguments as its keys. */
@@ -184,5 +190,8 @@ export function lowerWholeUpdate(scope: Scope, variable: Variable, term: TermSyn
   if (keys) return setAll(keys, total.at);
   const lets: Let[] = [];
   const map = hoist(value, lets);
-  return [...letStatements(lets, span), ...setAll(hasKeys(params, map, span), (args) => valueIn(map, args, span))];
+  return [
+    ...letStatements(lets, span),
+    ...setAll(hasKeys(params, map, span), (args) => valueIn(map, args, span)),
+  ];
 }

@@ -26,7 +26,8 @@ interface Place extends Pick<Update, "variable" | "args" | "path"> {
 export function lowerUpdate(scope: Scope, statement: StatementOf<"update">): Block {
   const { target, op, value, span } = statement;
   const found = op === ":=" ? entityAt(scope, { head: target, args: [] }) : undefined;
-  if (found?.entity.kind !== "var" || found.entity.syntax.params.length === 0) return [updatePlace(scope, statement)];
+  if (found?.entity.kind !== "var" || found.entity.syntax.params.length === 0)
+    return [updatePlace(scope, statement)];
   const variable = assignable(scope, found.entity, found.foreign, target.span);
   if (variable.type === BROKEN) giveUp();
   return lowerWholeUpdate(scope, variable, value, span);
