@@ -2,9 +2,9 @@
 import type { Property, Searched } from "../asm/core/model.js";
 import type { AnalysisContext, Conclusion } from "./analyses/analysis.js";
 import { analyseDataRefinement } from "./analyses/data-refinement.js";
-import { analyseRefinement, needsGraph } from "./analyses/divergence.js";
 import { analyseInclusion } from "./analyses/inclusion.js";
 import { analyseNonInterference } from "./analyses/noninterference.js";
+import { analyseRefinement, needsGraph } from "./analyses/refinement.js";
 import { analyseTemporal } from "./analyses/temporal.js";
 
 export type BoundAnalysis = (context: AnalysisContext) => Conclusion;

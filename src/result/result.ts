@@ -265,6 +265,7 @@ export type Obligation =
   | "correctness"
   | "finalisation"
   | "divergence"
+  | "fairness"
   | "inclusion"
   | "applicability"
   | "input totality"

@@ -29,7 +29,8 @@ export function affordableDepth(model, engine, states) {
 
 function verdictOf({ kind, verdict, obligation, trace, caveats = [] }) {
   // A run that refutes a claim about infinite runs need not be a shortest one.
-  const isShortest = trace && !["temporal", "ltl", "ctl"].includes(kind) && obligation !== "divergence";
+  const isShortest =
+    trace && !["temporal", "ltl", "ctl"].includes(kind) && !["divergence", "fairness"].includes(obligation);
   const codes = [...new Set(caveats.map(({ code }) => code))].sort();
   return [isShortest ? `${verdict} in ${trace.steps.length}` : verdict, ...codes].join(", ");
 }

@@ -11,6 +11,7 @@ export const CAVEAT_CODES = [
   "bound-hides-violation",
   "repeats-cut",
   "result-not-observed",
+  "fairness-not-refined",
   "dropped-name-rebound",
   "well-definedness-unproved",
   "not-attempted",

@@ -210,6 +210,8 @@ export interface Refinement extends Relation {
   readonly concreteSteps: number;
   /** False if no loop of diagrams may force the abstract machine to stand still. */
   readonly mayDiverge: boolean;
+  /** Whether each fair run must be matched by a fair run of the abstract machine. */
+  readonly keepsFairness: boolean;
   readonly finally?: Expr;
 }
 

@@ -23,6 +23,7 @@ export function parseDataRefinement(cursor: Cursor): DataRefinementSyntax {
   cursor.expect("to", HELP);
   const abstract = parsePath(cursor, "the name of a machine");
   const head = cursor.since(first);
+  refuseFairness(cursor, "a data refinement");
   const pairs: PairSyntax[] = [];
   const parts: { relation?: DataRefinementSyntax["relation"]; globalState?: GlobalSyntax } = {};
   parsePhrases(cursor, {
@@ -39,6 +40,21 @@ export function parseDataRefinement(cursor: Cursor): DataRefinementSyntax {
   const { relation, globalState } = parts;
   if (!relation) fail("syntax", head, "this contract has no 'relation'", { help: HELP });
   return { kind: "contract", direction, abstract, relation, pairs, globalState, finally: final };
+}
+
+/** Refuses `with fairness` in a kind of refinement that compares only finite runs. */
+export function refuseFairness(cursor: Cursor, kind: string): void {
+  if (!cursor.at("with") || cursor.peek(1).text !== "fairness") return;
+  const first = cursor.next();
+  cursor.next();
+  fail(
+    "not-allowed-here",
+    cursor.since(first),
+    `${kind} compares only finite runs, so it cannot keep fairness`,
+    {
+      help: "use a simulation: 'refinement Name: forward to Machine with fairness { ... } finally condition'",
+    },
+  );
 }
 
 /** A block whose lines each start with one of these phrases. Only `pair` may be repeated. */

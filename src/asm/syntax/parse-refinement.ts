@@ -1,6 +1,6 @@
 import { fail } from "../core/diagnostics.js";
 import { type Cursor, LINE } from "./cursor.js";
-import { parseDataRefinement } from "./parse-data-refinement.js";
+import { parseDataRefinement, refuseFairness } from "./parse-data-refinement.js";
 import { parseNested } from "./parse-operators.js";
 import { parsePath } from "./parse-primary.js";
 import { parseBlock } from "./parse-statements.js";
@@ -12,8 +12,11 @@ export function parseRefinement(cursor: Cursor): DeclarationBody {
   const help = "write 'refinement Name: backward to Machine { ... } finally condition'";
   cursor.expect(":", help);
   if (cursor.at("traces")) return parseInclusion(cursor);
-  if (cursor.accept("implements"))
-    return { kind: "implements", abstract: parsePath(cursor, "the name of a machine") };
+  if (cursor.accept("implements")) {
+    const abstract = parsePath(cursor, "the name of a machine");
+    refuseFairness(cursor, "'implements'");
+    return { kind: "implements", abstract };
+  }
   if (cursor.peek(1).text === "contract") return parseDataRefinement(cursor);
   const direction = cursor.at("forward") ? "forward" : "backward";
   if (!cursor.accept(direction)) cursor.unexpected("'forward', 'backward' or 'traces'", help);
@@ -21,8 +24,9 @@ export function parseRefinement(cursor: Cursor): DeclarationBody {
   const abstract = parsePath(cursor, "the name of a machine");
   const abstractSteps = parseSteps(cursor, "in");
   const concreteSteps = parseSteps(cursor, "for");
-  const withoutDivergence = cursor.accept("without");
-  if (withoutDivergence) cursor.expect("divergence");
+  const isFairnessFirst = acceptPhrase(cursor, "with", "fairness");
+  const withoutDivergence = acceptPhrase(cursor, "without", "divergence");
+  const withFairness = isFairnessFirst || acceptPhrase(cursor, "with", "fairness");
   const relation = parseRelation(cursor);
   const final = cursor.accept("finally") ? parseNested(cursor, LINE) : undefined;
   return {
@@ -32,9 +36,16 @@ export function parseRefinement(cursor: Cursor): DeclarationBody {
     abstractSteps,
     concreteSteps,
     withoutDivergence,
+    withFairness,
     relation,
     finally: final,
   };
+}
+
+function acceptPhrase(cursor: Cursor, first: string, second: string): boolean {
+  if (!cursor.accept(first)) return false;
+  cursor.expect(second, `write '${first} ${second}'`);
+  return true;
 }
 
 function parseRelation(cursor: Cursor): RefinementSyntax["relation"] {
@@ -65,8 +76,11 @@ function parseInclusion(cursor: Cursor): InclusionSyntax {
   cursor.expect("traces", help);
   cursor.expect("to", help);
   const abstract = parsePath(cursor, "the name of a machine");
+  refuseFairness(cursor, "'traces to'");
   cursor.expect("observing", help);
   const observation = parseNested(cursor, LINE);
   cursor.expect("as", help);
-  return { kind: "inclusion", abstract, observation, abstractObservation: parseNested(cursor, LINE) };
+  const abstractObservation = parseNested(cursor, LINE);
+  refuseFairness(cursor, "'traces to'");
+  return { kind: "inclusion", abstract, observation, abstractObservation };
 }

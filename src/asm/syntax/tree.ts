@@ -377,6 +377,7 @@ export interface RefinementSyntax {
   readonly abstractSteps?: Steps;
   readonly concreteSteps?: Steps;
   readonly withoutDivergence?: boolean;
+  readonly withFairness?: boolean;
   /** A body or a predicate of its own, or the name after `using`. */
   readonly relation: BodySyntax | { readonly where: TermSyntax } | Name;
   readonly finally?: TermSyntax;

@@ -1,27 +1,21 @@
 /** The obligations of a simulation that span several steps: diagrams with several concrete steps, and divergence. */
-import { createUnit, Truth } from "../../asm/compile/condition.js";
-import { layOut } from "../../asm/compile/layout.js";
-import { Heap } from "../../asm/compile/runtime/heap.js";
-import { Runtime } from "../../asm/compile/runtime/runtime.js";
 import type { Refinement } from "../../asm/core/model.js";
 import type { State } from "../../asm/core/value.js";
-import { compileObligations } from "../../refinement/simulation/compile.js";
-import { Diagrams, type ViolatingRun, type Obligations } from "../../refinement/simulation/diagrams.js";
+import { Diagrams, type ViolatingRun } from "../../refinement/simulation/diagrams.js";
 import { type SimulationViolation, ReferenceSimulation } from "../../refinement/simulation/reference.js";
-import { Simulator } from "../../refinement/simulation/simulator.js";
 import { TypeTable } from "../../result/type-table.js";
 import { explainObligation } from "../../trace/explain/obligations.js";
 import { failureOf, traceOfPath, disagree } from "../../trace/explain/confirm.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
 import type { Cut, MachineGraph } from "./machine-graph.js";
+import { obligationsOn } from "./simulation-graph.js";
 import { cutCaveat, CutGraph } from "./temporal/cuts.js";
 
-/** Whether the search alone cannot confirm this refinement. */
-export function needsGraph({ concreteSteps, mayDiverge }: Refinement): boolean {
+export function hasLongObligations({ concreteSteps, mayDiverge }: Refinement): boolean {
   return concreteSteps > 1 || !mayDiverge;
 }
 
-export const analyseRefinement: Analysis<Refinement> = (refinement, context) => {
+export const analyseDiagrams: Analysis<Refinement> = (refinement, context) => {
   const { interpreter, depth, budget } = context;
   // A diagram may look at single states beyond the depth, which a shared graph would expand with their whole level.
   const machine = depth === undefined ? context.sharedGraphOf(interpreter) : context.graphOf(interpreter);
@@ -68,50 +62,6 @@ function cutsWhileStandingStill(refinement: Refinement, context: AnalysisContext
     if (cut?.kind === "supply" && (standing.has(rule) || !fired.has(rule))) found.add(cut);
   });
   return cutGraph.cuts.filter((cut) => found.has(cut) || (standing.size > 0 && cutGraph.blocked.has(cut)));
-}
-
-/** `relatedOrError` is negative where the relation has an error, as it may in a state that a bound leaves out. */
-function obligationsOn(
-  machine: MachineGraph,
-  refinement: Refinement,
-): Obligations & { readonly relatedOrError: (state: number) => number } {
-  const { interpreter, graph, heap } = machine;
-  const { instance } = interpreter;
-  const unit = createUnit(instance);
-  const [concrete, abstract] = [interpreter, interpreter.abstractOf(refinement)].map(({ machine: side }) => ({
-    machine: side,
-    layout: layOut(instance, side, unit.shapes),
-  }));
-  const current = { ...concrete, array: unit.fresh("links.current") };
-  // The search has checked initialisation, so the abstract machine never starts here.
-  const code = compileObligations(unit, refinement, { current, abstract, initial: "undefined" });
-  const program = unit.finish(
-    `{ simulator: ${code.simulation}, isCorrect: ${code.isCorrect}, related: () => ${code.related(current)}, finalTruth: () => ${code.finalTruth(current)} }`,
-  );
-  const runtime = new Runtime(program, new Heap(heap.memory, heap.charge));
-  const { simulator, isCorrect, related, finalTruth } = runtime.load({
-    current: graph.current,
-    Simulator,
-  }) as {
-    simulator: Simulator;
-    isCorrect: (before: number, after: number) => number;
-    related: () => number;
-    finalTruth: () => Truth;
-  };
-  const relatedOrError = (state: number): number => (graph.load(state), related());
-  return {
-    relatedOrError,
-    related(state) {
-      const states = relatedOrError(state);
-      if (states < 0) throw new Error("internal error: the search missed an error in a relation");
-      return states;
-    },
-    members: (set) => runtime.heap.members(set),
-    finalises: (state) => (graph.load(state), finalTruth() === Truth.True),
-    isCorrect: (before, after) => isCorrect(before, after) === 1,
-    stuck: (before, after) => simulator.stuck(before, after),
-    isDeadEnd: (state) => [...interpreter.steps(machine.state(state))].length === 0,
-  };
 }
 
 function explain(

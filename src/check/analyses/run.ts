@@ -22,8 +22,10 @@ export function runAnalyses(
   if (analysed.length === 0) return seconds;
   const input = { ...given, interpreter: withoutClauseErrors(given.interpreter) };
   const temporal = analysed.filter((property) => property.kind === "temporal");
-  // The temporal properties share one graph, whose memory is given back before the other analyses begin.
-  for (const group of [temporal, analysed.filter(({ kind }) => kind !== "temporal")]) {
+  const isAboutFairRuns = (property: Property): boolean =>
+    property.kind === "temporal" || (property.kind === "refinement" && property.keepsFairness);
+  // The properties of fair runs share one graph, whose memory is given back before the other analyses begin.
+  for (const group of [analysed.filter(isAboutFairRuns), analysed.filter((one) => !isAboutFairRuns(one))]) {
     withGraphs(memory, (shared) => {
       let machineRuns: MachineRuns | undefined;
       const runs = (): MachineRuns => (machineRuns ??= new MachineRuns({ ...input, ...shared }, temporal));

@@ -28,8 +28,13 @@ export function withCutSteps(machine: Machine, property: RunComparison): Machine
 function withAbstractPastBounds(property: RunComparison): RunComparison {
   switch (property.kind) {
     case "refinement":
-      // Divergence has a caveat of its own.
-      return { ...property, abstract: withoutBounds(property.abstract), mayDiverge: true };
+      // Divergence and fairness have a caveat of their own.
+      return {
+        ...property,
+        abstract: withoutBounds(property.abstract),
+        mayDiverge: true,
+        keepsFairness: false,
+      };
     case "inclusion":
       return { ...property, abstract: pastBounds(property.abstract, ABSTRACT_STEPS) };
     case "contract": {

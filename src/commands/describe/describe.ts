@@ -72,6 +72,7 @@ export interface MachineDescription extends MemberDescription {
     readonly kind: ReturnType<typeof kindOf>;
     readonly abstract?: string;
     readonly method?: string;
+    readonly withFairness?: true;
   })[];
 }
 
@@ -156,10 +157,16 @@ function describeMachine(machine: Machine, instance: Instance): MachineDescripti
   };
 }
 
-function refinementOf(property: Property): { abstract: string; method: string } | undefined {
+function refinementOf(
+  property: Property,
+): { abstract: string; method: string; withFairness?: true } | undefined {
   switch (property.kind) {
     case "refinement":
-      return { abstract: property.abstract.name, method: property.direction };
+      return {
+        abstract: property.abstract.name,
+        method: property.direction,
+        ...(property.keepsFairness && { withFairness: true }),
+      };
     case "inclusion":
       return { abstract: property.abstract.name, method: "traces" };
     case "contract":

@@ -1,14 +1,18 @@
 /** Judges a replayed run as a whole, for the properties that no single state or step breaks. */
-import type { Property } from "../../asm/core/model.js";
+import type { Property, Refinement } from "../../asm/core/model.js";
 import type { Inclusion, Temporal } from "../../asm/core/properties.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import { hasLongObligations } from "../../check/analyses/divergence.js";
+import { matchOf } from "../../check/analyses/fair-refinement/reference.js";
 import { groundFormula, type GroundFormula } from "../../check/analyses/temporal/ground.js";
 import { type Timing, timingOf, withEnding } from "../../check/analyses/temporal/pauses.js";
 import { alwaysGoesOnFairly, brokenOn, isCtl, isFairLasso } from "../../check/analyses/temporal/reference.js";
 import { alternativesAfter, ObservedMachine } from "../../refinement/inclusion/reference.js";
+import { ReferenceSimulation } from "../../refinement/simulation/reference.js";
 import { isRefutedByOneRun } from "../../temporal/witness.js";
 import type { Explanation } from "../../trace/explain/explanation.js";
+import { explainObligation } from "../../trace/explain/obligations.js";
 import { type Behaviour, statesOf } from "../../trace/explain/trace.js";
 import type { FollowedRun, ReplayFinding } from "../../trace/saved/follow.js";
 import type { SavedTrace } from "../../trace/saved/format.js";
@@ -24,18 +28,24 @@ type Looping<T> = T & { readonly timing?: ReturnType<typeof timingOf> };
 export function judgeWhole(
   interpreter: Interpreter,
   property: Property,
-  { loop, pauses }: SavedTrace,
+  { loop, pauses, property: saved }: SavedTrace,
   { behaviour, departure, isOnlyWay }: FollowedRun,
 ): Looping<ReplayFinding> | undefined {
   if (isJudged(property) && loop === undefined) return undefined;
-  const explanation = attempt((): Looping<Explanation> | undefined => {
-    if (property.kind === "inclusion") return judgeInclusion(interpreter, property, behaviour);
-    if (property.kind !== "temporal") return cannotTell(property, NOT_ON_ONE_RUN);
-    return judgeTemporal(interpreter, property, behaviour, { loop, pauses }, departure !== undefined);
+  const found = (explanation?: Looping<Explanation>): Looping<ReplayFinding> | undefined =>
+    explanation && { property: violationOf(property), explanation, timing: explanation.timing };
+  const finding = attempt((): Looping<ReplayFinding> | undefined => {
+    if (property.kind === "inclusion") return found(judgeInclusion(interpreter, property, behaviour));
+    if (property.kind === "temporal")
+      return found(
+        judgeTemporal(interpreter, property, behaviour, { loop, pauses }, departure !== undefined),
+      );
+    if (property.kind === "refinement" && property.keepsFairness && saved?.obligation === "fairness")
+      return judgeFairness(interpreter, property, behaviour, departure ? undefined : loop);
+    return cannotTell(property, NOT_ON_ONE_RUN);
   });
-  if (explanation instanceof EvalError)
-    return cannotTell(property, `it meets an error: ${explanation.message}`);
-  if (explanation) return { property: violationOf(property), explanation, timing: explanation.timing };
+  if (finding instanceof EvalError) return cannotTell(property, `it meets an error: ${finding.message}`);
+  if (finding) return finding;
   return isOnlyWay ? undefined : cannotTell(property, "the model now has several runs like the saved one");
 }
 
@@ -85,6 +95,33 @@ function judgeTemporal(
   if (isCtl(property, groundFormulas) && !groundFormulas.every(({ formula }) => isRefutedByOneRun(formula)))
     cannotTell(property, NOT_ON_ONE_RUN);
   return undefined;
+}
+
+/** `loop` is undefined if the run has left the saved one before its end. */
+function judgeFairness(
+  interpreter: Interpreter,
+  refinement: Refinement,
+  run: Behaviour,
+  loop: number | undefined,
+): Looping<ReplayFinding> | undefined {
+  const [states, { steps }] = [statesOf(run), run];
+  if (loop !== undefined && !states[loop].equals(states[steps.length]))
+    cannotTell(refinement, "its loop no longer closes");
+  if (loop !== undefined && isFairLasso(interpreter, { states, steps, loop })) {
+    const simulation = new ReferenceSimulation(interpreter, refinement);
+    const breach = matchOf(interpreter, simulation, { states, loop }, () => {});
+    if (typeof breach === "object")
+      return {
+        property: { ...violationOf(refinement), obligation: breach.obligation },
+        explanation: explainObligation(interpreter, simulation, breach, states[steps.length]),
+        refinement: { simulation, breach },
+        timing: timingOf(interpreter.machine, steps.length, { loop }),
+      };
+    if (breach !== "fair")
+      cannotTell(refinement, `${refinement.abstract.name} has no known run that matches it`);
+  }
+  // The run is no counterexample to fairness, but it may be one to an obligation that a replay does not judge.
+  return hasLongObligations(refinement) ? cannotTell(refinement, NOT_ON_ONE_RUN) : undefined;
 }
 
 function judgeInclusion(

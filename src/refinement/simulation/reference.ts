@@ -1,6 +1,7 @@
 import { Map as ValueMap, List, OrderedSet } from "immutable";
-import type { Refinement } from "../../asm/core/model.js";
-import type { State } from "../../asm/core/value.js";
+import type { Local } from "../../asm/core/expr.js";
+import type { Declared, Refinement } from "../../asm/core/model.js";
+import type { State, Value } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 
@@ -11,7 +12,23 @@ export type SimulationViolation =
   | { readonly obligation: "initialisation" | "finalisation"; readonly offending?: number }
   | { readonly obligation: "correctness" | "divergence"; readonly offending: number }
   /** In a forward simulation, `unmatched` is an index into the states related to `before`, where the diagram begins. */
-  | { readonly obligation: "correctness"; readonly before: State; readonly unmatched: number };
+  | { readonly obligation: "correctness"; readonly before: State; readonly unmatched: number }
+  | UnfairMatch;
+
+/** Every abstract run that matches a lasso starves one of these, or else stands still for ever although it may not. */
+export interface UnfairMatch {
+  readonly obligation: "fairness";
+  readonly starved: readonly StarvedGroup[];
+  readonly standsStill: boolean;
+}
+
+/** A group of a `fair` member, with the values of the names that the member's `for` binds. */
+export interface StarvedGroup {
+  readonly member: Declared;
+  readonly strength: "weak" | "strong";
+  readonly rules: readonly string[];
+  readonly bound: readonly { readonly local: Local; readonly value: Value }[];
+}
 
 export interface StateCheck {
   /** An error in the relation's body, after which nothing is checked, or in `finally`, after which the rest still is. */
@@ -146,7 +163,7 @@ export class ReferenceSimulation {
     );
   }
 
-  private isAbstractStart(state: State): boolean {
+  isAbstractStart(state: State): boolean {
     return this.abstract.startAt(state) !== undefined;
   }
 

@@ -72,13 +72,14 @@ export class Simulator {
     for (let i = 0; i < from.length; i++) from[i] = this.heap.words[state + 1 + i];
   }
 
+  isStart(state: number): boolean {
+    const { initial, from, starts } = this.abstract;
+    this.startStates ??= this.gather(() => forEachState(initial, from, starts));
+    return this.has(this.startStates, state);
+  }
+
   isInitialised(related: number): boolean {
-    if (this.startStates === undefined) {
-      const { initial, from, starts } = this.abstract;
-      this.startStates = this.gather(() => forEachState(initial, from, starts));
-    }
-    const starts = this.startStates;
-    const isStart = (state: number): boolean => this.has(starts, state);
+    const isStart = (state: number): boolean => this.isStart(state);
     const states = this.heap.members(related);
     return this.diagram.isForward ? states.some(isStart) : states.every(isStart);
   }

@@ -74,7 +74,10 @@ function machineLines(machine: MachineDescription, seen: Set<string>, width: num
     ...machine.properties.map((member) => ({
       label: member.kind,
       member,
-      rest: member.abstract === undefined ? "" : `: ${member.method} to ${member.abstract}`,
+      rest:
+        member.abstract === undefined
+          ? ""
+          : `: ${member.method} to ${member.abstract}${member.withFairness ? " with fairness" : ""}`,
     })),
   ];
 

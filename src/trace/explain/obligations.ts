@@ -4,7 +4,11 @@ import type { State } from "../../asm/core/value.js";
 import { equal } from "../../asm/interpret/collections.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { showLocation, valueIn } from "../../asm/interpret/layout.js";
-import type { SimulationViolation, ReferenceSimulation } from "../../refinement/simulation/reference.js";
+import type {
+  SimulationViolation,
+  ReferenceSimulation,
+  UnfairMatch,
+} from "../../refinement/simulation/reference.js";
 import type { AbstractView } from "../../result/result.js";
 import { type Explanation, explainCondition } from "./explanation.js";
 import type { NamedPart } from "./evidence.js";
@@ -38,6 +42,8 @@ export function explainObligation(
         : about(cannotMatch(refinement));
     case "divergence":
       return about(`the loop can repeat for ever, and ${machine} can match it only by standing still`);
+    case "fairness":
+      return explainUnfair(simulation, violation);
     case "finalisation": {
       const related = simulation.statesFor(state);
       const frame = concrete.frame(state, { abstract: related[violation.offending ?? 0], refinement });
@@ -53,6 +59,33 @@ export function explainObligation(
       return { ...explanation, message: (related.length === 1 ? only : several) + explanation.message };
     }
   }
+}
+
+function explainUnfair(
+  { abstract, refinement }: ReferenceSimulation,
+  { starved, standsStill }: UnfairMatch,
+): Explanation {
+  const { name } = refinement.abstract;
+  const opening = `this run is fair, but ${name} can match it only by`;
+  const standing = "standing still for ever although it has a step";
+  if (starved.length === 0) return { message: `${opening} ${standing}`, span: refinement.span, facts: [] };
+  const [{ member, strength, rules, bound }] = starved;
+  if (starved.length > 1 || standsStill) {
+    const members = [...new Set(starved.map((group) => group.member))].map((one) => `'${one.name}'`);
+    const message = `${opening} starving ${members.join(" or ")}${standsStill ? `, or by ${standing}` : ""}`;
+    return { message, span: member.span, facts: [] };
+  }
+  const action = [...new Set(rules)].map((rule) => `'${rule}'`).join(" or ");
+  const when = strength === "weak" ? "for ever" : "again and again";
+  return {
+    message: `${opening} starving '${member.name}': ${action} is possible ${when}, and is never taken`,
+    span: member.span,
+    facts: bound.map(({ local, value }) => ({
+      text: local.name,
+      value,
+      groundType: abstract.instance.groundType(local.type),
+    })),
+  };
 }
 
 function cannotMatch({ abstract, abstractSteps: { least, most }, concreteSteps }: Refinement): string {

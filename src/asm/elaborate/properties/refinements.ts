@@ -70,6 +70,7 @@ export function checkRefinement(
     abstractSteps: syntax.abstractSteps ?? { least: 0, most: 1 },
     concreteSteps: syntax.concreteSteps?.most ?? 1,
     mayDiverge: !syntax.withoutDivergence,
+    keepsFairness: syntax.withFairness === true,
     finally: final,
   };
 }

@@ -1,7 +1,7 @@
 /** Temporal formulas and fairness for one setting of the parameters, with their quantifiers spelt out. */
 import { List, Map as ValueMap } from "immutable";
 import type { Clause, Expr, Local } from "../../../asm/core/expr.js";
-import type { Machine, Property, Rule } from "../../../asm/core/model.js";
+import type { Machine, Property, Refinement, Rule } from "../../../asm/core/model.js";
 import type { Action, Fairness, Temporal, TemporalFormula } from "../../../asm/core/properties.js";
 import type { Span } from "../../../asm/core/source.js";
 import type { Value } from "../../../asm/core/value.js";
@@ -237,5 +237,9 @@ export function splitRules(
 /** Throws what `splitRules` does, if there is a temporal property among these. */
 export function validateTemporal(interpreter: Interpreter, properties: readonly Property[]): void {
   const temporal = properties.filter((property) => property.kind === "temporal");
-  if (temporal.length > 0) splitRules(interpreter, temporal);
+  const refinements = properties.filter(
+    (property) => property.kind === "refinement" && property.keepsFairness,
+  );
+  if (temporal.length + refinements.length > 0) splitRules(interpreter, temporal);
+  for (const refinement of refinements) splitRules(interpreter.abstractOf(refinement as Refinement), []);
 }

@@ -1,6 +1,7 @@
 /** The caveats that show in a machine's text, and so need no search. */
 import type { Caveat } from "../../../asm/core/codes.js";
 import type { Machine, Property, Rule } from "../../../asm/core/model.js";
+import { abstractOf } from "../../../asm/core/properties.js";
 import { placeOf, type Span } from "../../../asm/core/source.js";
 import { type Node, nodesIn } from "../../../asm/core/walk.js";
 import { declaredReads } from "./declared-values.js";
@@ -19,6 +20,7 @@ export function staticCaveats(
     ...readsDeclaredValue(machine, property),
     ...reboundNames(machine, property),
     ...learnsNothing(machine, property, canFire),
+    ...fairnessNotRefined(property),
   ].filter(({ code }) => !machine.allowed?.includes(code));
 }
 
@@ -56,6 +58,19 @@ function reboundNames(machine: Machine, property: Property | undefined): Caveat[
       `${meaning.span ? ` declared at ${placeOf(meaning.span)}` : " of that name"}; ` +
       "use 'override' to change it, or drop what uses it too",
   }));
+}
+
+function fairnessNotRefined(property: Property | undefined): Caveat[] {
+  const abstract = property && abstractOf(property);
+  if (!abstract?.fairness.length || (property?.kind === "refinement" && property.keepsFairness)) return [];
+  const { name, fairness } = abstract;
+  const members = fairness.map((member) => `'${member.name}'`).join(", ");
+  const advice =
+    property?.kind === "refinement"
+      ? "add 'with fairness' before the relation"
+      : "add a forward or backward simulation 'with fairness'";
+  const message = `it ignores ${name}'s fairness ${members}, so what ${name} eventually does may never happen here; ${advice}`;
+  return [{ code: "fairness-not-refined", message }];
 }
 
 function firstOfEach<T>(items: readonly T[], keyOf: (item: T) => unknown): T[] {

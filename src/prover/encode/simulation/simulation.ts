@@ -25,6 +25,7 @@ export class SymSimulation {
   ) {
     const { span } = refinement;
     if (!refinement.mayDiverge) throw new Untranslatable(span, "the absence of divergence");
+    if (refinement.keepsFairness) throw new Untranslatable(span, "a refinement 'with fairness'");
     this.relation = new SymRelation(concrete, refinement);
     this.quantified = new Witnesses(concrete.translator);
   }
