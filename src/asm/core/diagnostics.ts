@@ -1,3 +1,4 @@
+import { groupedBy } from "../../collections/grouped.js";
 import type { DiagnosticCode } from "./codes.js";
 import { MAX_ERRORS } from "./limits.js";
 import { type Diagnostic, ModelError, type Source, type Span } from "./source.js";
@@ -25,11 +26,15 @@ export function plural(count: number, noun: string): string {
   return `${count === 0 ? "no" : count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
+/** Rewrites the errors of one source, which it gets in the order of the text. */
+type Revision = (errors: readonly Diagnostic[]) => Diagnostic[];
+
 /** Collects the diagnostics of one load. */
 export class Diagnostics {
   private readonly errors: Diagnostic[] = [];
   private readonly warnings: Diagnostic[] = [];
   private readonly sources = new Map<Source | undefined, number>();
+  private readonly revisions = new Map<Source | undefined, Revision>();
   private readonly reported = new Map<Source | undefined, Set<string>>();
 
   /**
@@ -43,11 +48,16 @@ export class Diagnostics {
     if (!this.sources.has(source)) this.sources.set(source, this.sources.size);
   }
 
+  /** Has the errors of a source revised before they are thrown. */
+  reviseErrors(source: Source, revision: Revision): void {
+    this.revisions.set(source, revision);
+  }
+
   error(diagnostic: Diagnostic): void {
     if (this.isNew("error", diagnostic)) this.errors.push(diagnostic);
     if (this.errors.length < MAX_ERRORS) return;
     const last: Diagnostic = { code: "too-many-errors", message: `stopped after ${MAX_ERRORS} errors` };
-    throw new ModelError([...this.sorted(this.errors), last]);
+    throw new ModelError([...this.revisedErrors(), last]);
   }
 
   warn(diagnostic: Diagnostic): void {
@@ -84,8 +94,13 @@ export class Diagnostics {
 
   /** Ends a phase: throws its errors, or returns the warnings so far. */
   conclude(): Diagnostic[] {
-    if (this.errors.length > 0) throw new ModelError(this.sorted(this.errors));
+    if (this.errors.length > 0) throw new ModelError(this.revisedErrors());
     return this.sorted(this.warnings);
+  }
+
+  private revisedErrors(): Diagnostic[] {
+    const bySource = groupedBy(this.sorted(this.errors), ({ span }) => span?.source);
+    return [...bySource].flatMap(([source, errors]) => this.revisions.get(source)?.(errors) ?? errors);
   }
 
   private sorted(diagnostics: readonly Diagnostic[]): Diagnostic[] {

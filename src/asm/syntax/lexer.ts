@@ -1,6 +1,7 @@
 import type { DiagnosticCode } from "../core/codes.js";
 import type { Diagnostics } from "../core/diagnostics.js";
 import type { Source, Span } from "../core/source.js";
+import { withHabitAdvice } from "./habit-advice.js";
 import { IN_MESSAGES, LOOKALIKES } from "./lookalikes.js";
 
 export interface Token {
@@ -24,7 +25,7 @@ const CURLY_STRING = /[“”„‘’«](?:[^"'“”‘’»\n{}]*["'“”‘
 /** What other notations put after a name, for its value in the next state. */
 const PRIME = /['’‘′]+/y;
 /** Operators of other languages, for which `LOOKALIKES` has advice. */
-const FOREIGN = /===|!==|=\/=|<=>|<->|==>|&&|\|\||\/\\|\\\/|<>|->/y;
+const FOREIGN = /===|!==|=\/=|<=>|<->|==>|&&|\|\||\/\\|\\\/|<>|->|\\[a-zA-Z]+|\\\*/y;
 /** `>>` is not a token, since `Set<Set<T>>` ends in the same characters. The parser joins the two for a shift. */
 const SYMBOL = /\.\.\.?|[:+\-=!<>]=|=>|~>|<<|[-+*/%<>=!?|&^~.,:;()[\]{}]/y;
 const ARROW = /-{1,3}>>?|[→⟶⇒]/y;
@@ -32,6 +33,7 @@ const STRAY = /(.)\1*/suy;
 
 /** The tokens of a source, the last of which has the kind `end`. */
 export function tokenise(source: Source, report: Diagnostics): Token[] {
+  report.reviseErrors(source, withHabitAdvice);
   return new Lexer(source, report).run();
 }
 
@@ -102,6 +104,11 @@ class Lexer {
       if (close < 0) this.error("unclosed-comment", "this comment is never closed", "end it with '*/'");
       this.end = close < 0 ? this.source.text.length : close + 2;
       this.startsLine ||= this.text.includes("\n");
+    } else if (this.take(/\(\*/y)) {
+      // A comment of TLA+ is skipped whole, since its words would be further errors.
+      this.error("bad-character", "'(*' is not part of the language");
+      const close = this.source.text.indexOf("*)", this.end);
+      this.end = close < 0 ? this.source.text.length : close + 2;
     } else {
       return false;
     }
@@ -182,7 +189,7 @@ class Lexer {
       this.error("bad-character", message, known?.help ?? (replacement && `type '${replacement}' instead`));
     }
     if (replacement === undefined) {
-      if (written === "#" && this.startsLine) this.take(/.*/y);
+      if ((written === "#" && this.startsLine) || written === "\\*") this.take(/.*/y);
       this.push("invalid", written);
     }
     for (const part of replacement?.split(" ") ?? []) this.push(/\w/.test(part) ? "word" : "symbol", part);

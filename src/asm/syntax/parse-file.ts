@@ -2,6 +2,7 @@ import { type Diagnostics, fail } from "../core/diagnostics.js";
 import type { Figure, StateCount } from "../core/model.js";
 import type { Source, Span } from "../core/source.js";
 import { Cursor } from "./cursor.js";
+import { refuseForeignModule } from "./habit-advice.js";
 import { tokenise } from "./lexer.js";
 import { parseColumn } from "./parse-column.js";
 import { parseMemberName } from "./parse-contract.js";
@@ -37,6 +38,7 @@ export function parseFile(source: Source, report: Diagnostics): FileSyntax {
     scenarios: [],
   };
   report.attempt(() => {
+    refuseForeignModule(source);
     const cursor = new Cursor(tokenise(source, report), report);
     do cursor.lines(() => parseItem(cursor, file));
     while (
