@@ -145,7 +145,7 @@ describe("a counterexample", () => {
     );
     const text = show(violation(trace(steps)));
     expect(text.match(/^ +\d+ {2}tick {3}balance\(Purse1\) \d+ → \d+$/gm)).toHaveLength(1000);
-    expect(text).toContain("end    balance(Purse1) = 1002, balance(Purse2) = 2");
+    expect(text).toMatch(/end +Purse1 {2}Purse2\n +balance {2}1002 {4}2\n/);
   });
 
   test("fits any width, and names every step, whatever the names and the number of lanes", () => {

@@ -8,7 +8,6 @@ import type { ExpectSyntax, TermSyntax } from "../syntax/tree.js";
 import { check } from "./expr/expressions.js";
 import { missing } from "./late-fields.js";
 import type { CheckedMachine } from "./layout.js";
-import { withNamedValues } from "./named-values.js";
 import type { DeclaredFile } from "./names/files.js";
 import { isProperty } from "./names/bases.js";
 import { entityAt, resolveMachine } from "./names/resolve.js";
@@ -67,9 +66,7 @@ export function lowerSettings(
     const param = resolveParam(scope, machine, setting.param);
     if (seen.has(param)) fail("duplicate-name", setting.param.span, `'${param.name}' is set twice`);
     seen.add(param);
-    const value = withNamedValues(scope, setting.value.span, (inner) =>
-      check(inner, setting.value, param.type),
-    );
+    const value = check({ ...scope, namesValues: true }, setting.value, param.type);
     return { param, value: restrict(scope, "a constant", value) };
   });
 }

@@ -14,7 +14,6 @@ import { orderConstants } from "./dependencies.js";
 import { infer } from "./expr/expressions.js";
 import { missing } from "./late-fields.js";
 import { groupLeastDefs } from "./least-defs.js";
-import { withNamedValues } from "./named-values.js";
 import { bind, type MachineScope, machineScope, type Scope } from "./names/scope.js";
 import { checkEffects, restrict } from "./restrictions.js";
 import { requireUptosUsed } from "./security/templates.js";
@@ -30,10 +29,7 @@ export function enableQueries(checker: Checker, machine: MachineScope): void {
 export function modelQuery(main: Scope, machines: readonly MachineScope[]): Model["query"] {
   return (text, core) => {
     const lowerIn = (outer: Scope): Expr =>
-      lowerApart(outer, (scope) => {
-        const term = parseQuery(scope, text);
-        return withNamedValues(scope, term.span, (inner) => infer(inner, term));
-      });
+      lowerApart({ ...outer, namesValues: true }, (scope) => infer(scope, parseQuery(scope, text)));
     if (core === undefined) return lowerIn(main);
     const machine = machines.find((one) => one.core === core) ?? missing(`the scope of ${core.name}`);
     const own = machineScope(main.checker, machine);

@@ -37,7 +37,7 @@ function open(text, moment = 60_000) {
 test("filters, fires, shows changes and properties, and undoes", () => {
   const { type } = open(COUNTERS);
   expect(type("/p=P2\r")).toContain("1 step with 'p=P2'");
-  expect(type("\r")).toMatch(/\* n\(P2\) +1 +was 0/);
+  expect(type("\r")).toMatch(/P1 +P2\n +n +0 +\* 1 was 0/);
   expect(type("j\r")).toContain("Low: 2 is not less than 2, in n(p) < 2");
   expect(type("j\r")).toMatch(/WellDefined: .*\n0 steps/);
   expect(type("uuuuu")).not.toContain("was");
