@@ -125,6 +125,7 @@ export function defineCommands(
 
   define("eval", "print the value of an expression", [
     new Option("--machine <name>", "whose start states it reads; by default the only one that is checked"),
+    new Option("--from <scenario>", "read the states in which this scenario ends"),
     ...sharedFlags("set", "timeout"),
   ])
     .usage("[options] <model> <expression>")

@@ -5,6 +5,8 @@ export interface EvalResult extends Pick<Result, "version" | "params" | "paramTe
   readonly expression: string;
   /** The machine whose names the expression could use, if there is one. */
   readonly machine?: string;
+  /** The scenario in whose last states it was evaluated. Without one, those are the start states. */
+  readonly from?: string;
   /** How many distinct states it was evaluated in. Absent if it reads no state. */
   readonly states?: number;
   /** The distinct values, in value order. There is just one, unless the states differ in it. */

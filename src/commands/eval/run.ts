@@ -2,17 +2,20 @@
 import { Map as ValueMap, Set as ValueSet } from "immutable";
 import type { Expr } from "../../asm/core/expr.js";
 import { type Machine, type Model, WELL_DEFINED } from "../../asm/core/model.js";
+import type { Scenario } from "../../asm/core/scenario.js";
 import { ModelError } from "../../asm/core/source.js";
 import { compareValues, type State, type Value } from "../../asm/core/value.js";
 import { variablesRead } from "../../asm/core/walk.js";
 import { Evaluator } from "../../asm/interpret/evaluator.js";
 import { Frame } from "../../asm/interpret/frame.js";
-import { beforeSearch, instantiate } from "../../asm/interpret/instantiate.js";
+import { beforeSearch } from "../../asm/interpret/instantiate.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import { show } from "../../asm/interpret/show.js";
 import { type Instance, reject } from "../../asm/semantics/instance.js";
+import { instanceOf } from "../../check/declared-settings.js";
+import { originOf } from "../../check/origin.js";
 import { shownParams } from "../../check/params.js";
-import { select } from "../../check/select.js";
+import { scenarioFor, select } from "../../check/select.js";
 import { settingsFrom } from "../../check/settings.js";
 import { noStartState } from "../../check/stops.js";
 import type { CheckOptions } from "../../result/options.js";
@@ -22,7 +25,7 @@ import { jsonOf } from "../../result/value-json.js";
 import { queryOf } from "./query.js";
 import type { EvalResult } from "./result.js";
 
-export interface EvalRequest extends Pick<CheckOptions, "set"> {
+export interface EvalRequest extends Pick<CheckOptions, "set" | "from"> {
   readonly expression: string;
   readonly machine?: string;
 }
@@ -34,19 +37,23 @@ interface Found {
 }
 
 export function runEval(model: Model, request: EvalRequest): EvalResult {
-  const instance = instantiate(model, settingsFrom(request.set));
-  const machine = machineFor(model, request);
+  const only = request.machine === undefined ? [] : [request.machine];
+  const from = scenarioFor(model, { from: request.from, only });
+  const instance = instanceOf(model, from ?? { settings: [] }, settingsFrom(request.set));
+  const machine = from?.machine ?? machineFor(model, only);
   const expr = lower(instance, machine, request.expression);
   const readsState = machine !== undefined && variablesRead([expr])?.size !== 0;
-  const found = readsState
-    ? inStartStates(new Interpreter(instance, machine), expr)
-    : [alone(instance, expr)];
+  // A scenario that fails is reported even if the expression does not need it.
+  const interpreter = machine && (readsState || from) && new Interpreter(instance, machine);
+  const states = interpreter ? statesOf(interpreter, from) : [];
+  const found = interpreter && readsState ? inStates(interpreter, states, expr) : [alone(instance, expr)];
   const type = instance.groundType(expr.type);
   const table = new TypeTable();
   return {
     version: 1,
     expression: request.expression,
     ...(machine && { machine: machine.name }),
+    ...(from && { from: from.name }),
     ...shownParams(instance, machine ? [machine] : model.machines),
     ...(readsState && { states: found.reduce((sum, { states = 0 }) => sum + states, 0) }),
     values: found.map(({ value, ...count }) => ({
@@ -60,8 +67,8 @@ export function runEval(model: Model, request: EvalRequest): EvalResult {
   };
 }
 
-function machineFor(model: Model, { machine }: EvalRequest): Machine | undefined {
-  if (machine !== undefined) return select(model, { only: [machine], property: [WELL_DEFINED] })[0].machine;
+function machineFor(model: Model, only: readonly string[]): Machine | undefined {
+  if (only.length > 0) return select(model, { only, property: [WELL_DEFINED] })[0].machine;
   return model.checked.length === 1 ? model.checked[0] : undefined;
 }
 
@@ -87,11 +94,14 @@ function alone(instance: Instance, expr: Expr): Found {
   return { value: beforeSearch(expr, () => new Evaluator(instance).evaluate(expr, new Frame({}))) };
 }
 
-function inStartStates(interpreter: Interpreter, expr: Expr): Found[] {
+function statesOf(interpreter: Interpreter, from: Scenario | undefined): Iterable<State> {
+  return from ? originOf(interpreter, from).states : startStates(interpreter);
+}
+
+function inStates(interpreter: Interpreter, states: Iterable<State>, expr: Expr): Found[] {
   const counts = ValueMap<Value, number>().asMutable();
   beforeSearch(expr, () => {
-    for (const state of startStates(interpreter))
-      counts.update(interpreter.evaluate(expr, state), 0, (count) => count + 1);
+    for (const state of states) counts.update(interpreter.evaluate(expr, state), 0, (count) => count + 1);
   });
   return [...counts]
     .map(([value, states]) => ({ value, states }))

@@ -57,6 +57,24 @@ test("an imported machine goes with the names of the main file, and with those o
   expect(texts(model, "square(x) > 0 and up(P1)")).toEqual(["true in 4"]);
 });
 
+test("--from reads the states in which a scenario ends, with its params", () => {
+  const model = `${DEFS}${MACHINE}
+    machine N extends M { rule down(p: P) { require x > 2; up(p) := false } }
+    scenario Down of N(n = 3) { down(P3) }
+    scenario Twice of N { down(P1); check up(P1) }`;
+  expect(texts(model, "(x, up)", { from: "Down" })).toEqual([
+    "(3, {P1: true, P2: true, P3: false}) in 1",
+    "(4, {P1: true, P2: true, P3: false}) in 1",
+  ]);
+  expect(() => texts(model, "1", { from: "Twice" })).toThrow("the scenario Twice fails");
+});
+
+test("a generic def may be used at a type at which the model does not use it", () => {
+  expect(texts("def second<T>(s: Seq<T>): T = s[1]", "(second([1, 2]), second([{3}, {4}]))")).toEqual([
+    "(2, {4})",
+  ]);
+});
+
 test("an error in init is not skipped", () => {
   const model = "machine M { var x: 0..1 = 0\n init { choose k in 0..2; x := k } }";
   expect(() => texts(model, "x")).toThrow("2 is outside 0..1");
