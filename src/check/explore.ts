@@ -35,10 +35,15 @@ import { createSystem } from "./system.js";
 import { Tracer } from "./tracer.js";
 import { type VerdictTask, Verdicts, type RunningSearch, type SearchEnd } from "./verdicts.js";
 
+/** Threads share a graph if the search's levels have at least this many states on average. */
+const LEAST_SHARED_LEVEL = 256;
+
 /** What the searches of one check share. */
 export interface Engine {
   readonly pool: ThreadPool;
   readonly heap: HeapMemory;
+  /** Replaces `LEAST_SHARED_LEVEL`, so that tests on small models reach the graph that threads share. */
+  readonly leastSharedLevel?: number;
   /** Makes a search other than the plain one in memory. */
   readonly open?: (task: SearchTask, chain: Chain, plan: SearchPlan, tick: () => void) => LevelSearch;
   /** How the states that `open` would resume were packed. */
@@ -186,8 +191,6 @@ export class Exploration {
     }
     if (this.chain?.lengthensTraces && isRegular(this.end)) this.shortenTraces(engine, listener);
     const depth = this.end === "complete" ? undefined : this.task.depth;
-    // A graph that expands states before they are asked for must not meet a limit that the search was spared.
-    const isRepeated = this.running?.search instanceof Search && interpreter === this.given.interpreter;
     let analysing: (visited: number) => void;
     const seconds = runAnalyses(
       properties,
@@ -195,7 +198,7 @@ export class Exploration {
       {
         memory: pool.memory,
         heap,
-        pool: isRepeated ? pool : undefined,
+        pool: this.sharesGraphs(engine) ? pool : undefined,
         onWork: (visited) => analysing(visited),
       },
       (property, analyse) =>
@@ -344,6 +347,16 @@ export class Exploration {
       this.verdicts.decideHit(hit, depth, { isWhole, isLast: isFinalLevel && i === hits.length - 1 });
       if (i === 0 || isDue()) listener.news?.();
     });
+  }
+
+  /**
+   * Whether the analyses get the pool for their graphs. Such a graph expands states before they are asked for, so the
+   * search must have shown that none of them meets a limit. It has not if it tried only representatives.
+   */
+  private sharesGraphs({ leastSharedLevel = LEAST_SHARED_LEVEL }: Engine): boolean {
+    const search = this.running?.search;
+    if (!(search instanceof Search) || this.task.interpreter !== this.given.interpreter) return false;
+    return this.states >= leastSharedLevel * search.levels.length;
   }
 
   /** The size of the machine's graph. It is unknown if the search checks a refinement, which may multiply the states. */

@@ -3,8 +3,9 @@ import { runCheck } from "../../dist/check/run.js";
 import { testFile } from "../../dist/commands/test/test-file.js";
 import { loadModel, modelFromText } from "./models.js";
 
+/** Its graphs are built as large ones are, however small the model. */
 export function engineHere() {
-  return createEngine({ workers: 1, maxMemory: 2 ** 30 }, new Int32Array(1));
+  return { ...createEngine({ workers: 1, maxMemory: 2 ** 30 }, new Int32Array(1)), leastSharedLevel: 0 };
 }
 
 /** Checks a model's text on this thread, which spares a small model the start of a worker. */

@@ -21,6 +21,7 @@ const MOST_STEPS = 20_000;
 const engines = [1, 2, 4].map((threads) => ({
   pool: poolOf(threads, BUDGET, PatientPool),
   heap: createHeapMemory(BUDGET),
+  leastSharedLevel: 0,
 }));
 afterAll(endWorkers);
 
@@ -84,9 +85,43 @@ test("1, 2 and 4 threads build the graph that one thread builds on its own", () 
 }, 600_000);
 
 function expectSameResults(model, name) {
-  const [alone, ...others] = engines.map((engine) => outcomeOf(runCheck(model, { keepGoing: true }, engine)));
-  for (const result of others) expect(result, name).toEqual(alone);
+  const resultOn = (engine) => outcomeOf(runCheck(model, { keepGoing: true }, engine));
+  const unshared = resultOn({ ...engines[0], leastSharedLevel: Infinity });
+  for (const engine of engines) expect(resultOn(engine), name).toEqual(unshared);
 }
+
+/** The analyses of refinements expand states as they need them. The machine diverges with a `top` of 4, and counts too far with 5. */
+const counters = (top) => `
+  machine A {
+    var n: 0..9 = 0
+    rule up { require n < 4; n := n + 1 }
+  }
+  machine M {
+    var n: 0..9 = 0
+    var marked: Set<0..99> = {}
+    rule up { require n < ${top}; n := n + 1 }
+    rule mark(i: 0..5) { require i not in marked; marked += {i} }
+    rule clear { require n == 4 and size(marked) > 2; marked := {} }
+    refinement Traces: traces to A observing n as A.n
+    refinement Steps: forward to A without divergence { A.n := n }
+  }
+  check M`;
+
+/** The graph splits each of its steps before the inputs. */
+const WITH_INPUTS = `
+  asm Inputs
+  import StandardLibrary
+  import LTLLibrary
+  signature:
+    domain Small subsetof Integer
+    dynamic monitored m: Small
+    dynamic controlled c: Small
+  definitions:
+    domain Small = {0 : 7}
+    LTLSPEC g(f(c = 0))
+    main rule r_main = c := (c + m) mod 8
+  default init s0:
+    function c = 0`;
 
 test("1, 2 and 4 threads give the same verdicts and counterexamples", () => {
   withWorkers(() => {
@@ -94,6 +129,8 @@ test("1, 2 and 4 threads give the same verdicts and counterexamples", () => {
       const { graph, formula } = randomCase(seed, seed % 2 === 0 ? LTL : CTL, ["weak", "strong"], 20);
       expectSameResults(modelFromText(modelOf(graph, formula)), `seed ${seed}`);
     }
+    for (const top of [3, 4, 5]) expectSameResults(modelFromText(counters(top)), `counters to ${top}`);
+    expectSameResults(modelFromText(WITH_INPUTS, "Inputs.asm"), "inputs");
     for (const name of ["classics/philosophers", "classics/peterson"])
       expectSameResults(loadModel(name), name);
   });
