@@ -226,17 +226,19 @@ function simulation() {
 }
 
 function liveness() {
-  const { name, states, product } = LIVENESS;
-  const title = `Liveness of the ${name}: ${count(states)} states`;
-  table(title, "checker", "time", "peak memory", "speed against SPIN");
-  // Only a search without the claim shows that SPIN's model has the same states.
-  medians([[buildSpin(LIVENESS).run, states]], 1);
-  const threads = (workers) => [() => mcheck([...LIVENESS.mcheck, "--workers", workers]), states];
-  const results = medians([[buildSpin(LIVENESS, "cycles").run, product], threads("1"), threads("2")]);
-  ["SPIN", "mcheck, 1 thread", "mcheck, 2 threads"].forEach((checker, i) => {
-    const run = results[i];
-    row(checker, seconds(run), megabytes(run), `${(results[0].seconds / run.seconds).toFixed(1)}×`);
-  });
+  table("Liveness", "workload", "states", "checker", "time", "peak memory", "speed against the first");
+  for (const workload of LIVENESS) {
+    const { name, states, product, peer } = workload;
+    const threads = (workers) => [() => mcheck([...workload.mcheck, "--workers", workers]), states];
+    const checkers = { "mcheck, 1 thread": threads("1"), "mcheck, 2 threads": threads("2") };
+    // Only a search without the claim shows that SPIN's model has the same states.
+    if (peer) medians([[buildSpin(workload).run, states]], 1);
+    const all = peer ? { SPIN: [buildSpin(workload, "cycles").run, product], ...checkers } : checkers;
+    medians(Object.values(all)).forEach((run, i, [first]) => {
+      const speed = `${(first.seconds / run.seconds).toFixed(1)}×`;
+      row(name, count(states), Object.keys(all)[i], seconds(run), megabytes(run), speed);
+    });
+  }
 }
 
 function disk() {

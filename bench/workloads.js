@@ -110,7 +110,7 @@ export const SIMULATION = {
 };
 
 /** `product` is what SPIN stores when it looks for cycles: pairs of a state and a state of the never claim. */
-export const LIVENESS = {
+const TOKEN_RING = {
   name: "token ring",
   states: 2_097_152,
   product: 3_370_760,
@@ -119,6 +119,25 @@ export const LIVENESS = {
   sizes: {},
   spin: { run: ["-w23"], extra: 1 },
 };
+
+const philosophers = (property) => ({
+  states: 1_136_689,
+  mcheck: ["bench/philosophers.mcheck", "--property", property],
+});
+
+export const LIVENESS = [
+  TOKEN_RING,
+  {
+    name: "philosophers, someone eats",
+    ...philosophers("SomeoneEats"),
+    product: 1_394_736,
+    peer: "philosophers",
+    sizes: {},
+    spin: { run: ["-w22", "-m2500000"], extra: 0 },
+  },
+  // SPIN has no strong fairness.
+  { name: "philosophers, each eats", ...philosophers("Eats") },
+];
 
 /** The count of the first machine of `mcheck mondex`. */
 export const ABSTRACT_STATES = 35;
