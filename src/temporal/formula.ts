@@ -36,6 +36,15 @@ export function isPast({ op }: Formula): boolean {
   return PAST.some((past) => past === op);
 }
 
+/** The atoms that stand under an odd number of negations somewhere, so that their truth may make the formula false. */
+export function negativeAtoms(formula: Formula, isNegated = false): number[] {
+  if (formula.op === "atom") return isNegated ? [formula.atom] : [];
+  const { op, operands } = formula;
+  if (op === "iff") return partsOf(formula).flatMap((part) => (part.op === "atom" ? part.atom : []));
+  const negatesFirst = op === "not" || op === "implies" || op === "leadsto";
+  return operands.flatMap((operand, i) => negativeAtoms(operand, isNegated !== (negatesFirst && i === 0)));
+}
+
 /** Splits a formula into conjuncts that can be checked one by one. */
 export function conjunctsOf(formula: Formula): Formula[] {
   if (formula.op === "and") return formula.operands.flatMap(conjunctsOf);

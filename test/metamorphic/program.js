@@ -58,10 +58,10 @@ function readFile(path, text) {
     tokens.length - 1,
   );
   for (const item of file.items.filter(({ kind }) => kind === "machine")) {
-    const { members, drops, allows = [], ownValues } = item.node;
+    const { members, drops, allows = [], ownValues, stuttering } = item.node;
     const parts = [...members.map(declaration), ...lines("drop", drops), ...lines("allow", allows)];
-    if (ownValues)
-      parts.push({ kind: "attacker", node: { span: ownValues }, first: at({ span: ownValues }) });
+    for (const [kind, span] of Object.entries({ attacker: ownValues, stuttering }))
+      if (span) parts.push({ kind, node: { span }, first: at({ span }) });
     item.members = delimit(parts, item.last, item);
     item.open = tokens.find((token, i) => i > item.first && token.text === "{").span.end;
   }
@@ -79,7 +79,7 @@ function readFile(path, text) {
 }
 
 export const isDeclaration = ({ kind }) =>
-  !["import", "check", "expect", "drop", "allow", "attacker"].includes(kind);
+  !["import", "check", "expect", "drop", "allow", "attacker", "stuttering"].includes(kind);
 
 export const nameOf = ({ node }) => node.name.text;
 

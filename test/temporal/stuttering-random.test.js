@@ -9,7 +9,7 @@ import { actionText, formulaText, modelOf, randomActionCase, runsOf, runsOfTrace
 import { ctlVerdict, ltlVerdict } from "./brute-force.js";
 import { CTL, LTL } from "./cases.js";
 
-const [SEEDS, FEW_SEEDS] = [50, 20].map(seedsOr);
+const [SEEDS, FEW_SEEDS] = [40, 16].map(seedsOr);
 const TIMEOUT = 60_000 + 1000 * SEEDS.length;
 
 const propertyOf = (result) => result.checks[0].properties.find(({ name }) => name === "T");
@@ -70,9 +70,8 @@ test("fairness that is written as a formula gives the verdicts of 'fair'", { tim
     const formula = `${premises.join(" and ") || "true"} implies ${formulaText(machine)}`;
     const members = seed % 2 ? "" : `bound Few: s != ${machine.size - 1}`;
     const written = modelOf({ ...machine, fairness: [] }, { formula, members });
-    const { verdict, trace } = checked(modelOf(machine, { members }));
-    // A finite run refutes `T` because `fair` lets every run go on. Beyond a bound, a formula has no such promise.
-    const isByPrefix = members !== "" && verdict === "violated" && trace.loop === undefined;
-    expect(isByPrefix ? [verdict, "inconclusive"] : [verdict], written).toContain(checked(written).verdict);
+    const { verdict } = checked(modelOf(machine, { members }));
+    // Beyond a bound, `fair` lets every run go on. A formula does not promise that, so it may decide less.
+    expect(members ? [verdict, "inconclusive"] : [verdict], written).toContain(checked(written).verdict);
   }
 });

@@ -5,7 +5,7 @@ import { EvalError } from "../../asm/interpret/frame.js";
 import type { GraphRun } from "../../explorer/graph/graph.js";
 import { TypeTable } from "../../result/type-table.js";
 import { checkCtl } from "../../temporal/ctl.js";
-import { apply } from "../../temporal/formula.js";
+import { apply, negativeAtoms } from "../../temporal/formula.js";
 import { checkLtl, isUnsettledAt } from "../../temporal/ltl.js";
 import { type Frontier, scratchBudget } from "../../temporal/structure.js";
 import { disagree, failureOf } from "../../trace/explain/confirm.js";
@@ -107,17 +107,13 @@ function decideLtl(property: Temporal, problem: TemporalProblem, context: Analys
   const cuts = cutsThatMatter(problem, context, ({ open }) =>
     withScratch((scratch) => isUnsettledAt(structure, formula, open, scratch)),
   );
-  if (cuts.length === 0) return unrefuted(cuts);
-  // A step that is cut may be demanded by the machine's fairness, and also by fairness that the formula states.
-  for (const demands of problem.demands.size > 0 ? [undefined, problem.demands] : [undefined]) {
-    const lenient = runs.lenient(structure, budget, demands);
-    if (
-      lenient &&
-      withScratch((scratch) => checkLtl(lenient.structure, formula, scratch).verdict === "violated")
-    )
-      return unrefuted(cuts, lenient.cuts);
-  }
-  return unrefuted(cuts);
+  // Fairness that the formula states, with `enabled` and `fired`, may demand a step that is cut, as `fair` may.
+  const negative = new Set(negativeAtoms(formula));
+  const demands = new Map([...problem.demands].filter(([atom]) => !negative.has(atom)));
+  const lenient = cuts.length > 0 ? runs.lenient(structure, budget, demands) : undefined;
+  const isInDoubt =
+    lenient && withScratch((scratch) => checkLtl(lenient.structure, formula, scratch).verdict === "violated");
+  return unrefuted(cuts, isInDoubt ? lenient.cuts : undefined);
 }
 
 function isSameInstance(one: GroundFormula | undefined, other: GroundFormula): boolean {

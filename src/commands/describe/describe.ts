@@ -66,6 +66,8 @@ export interface MachineDescription extends MemberDescription {
     readonly result?: string;
   })[];
   readonly bounds: readonly MemberDescription[];
+  /** Its runs may stand still. */
+  readonly stuttering?: true;
   readonly fairness: readonly MemberDescription[];
   /** A refinement names its `abstract` machine, and its `method`, such as `forward` or `traces`. */
   readonly properties: readonly (MemberDescription & {
@@ -148,6 +150,7 @@ function describeMachine(machine: Machine, instance: Instance): MachineDescripti
         ...(rule.result && { result: contentText(instance.groundType(rule.result.type)) }),
       })),
     bounds: machine.bounds.filter(({ supply }) => !supply).map(memberOf),
+    ...(machine.stuttering && { stuttering: true }),
     fairness: [...machine.fairness, ...(machine.constraints ?? [])].map(memberOf),
     properties: machine.properties.map((property) => ({
       ...memberOf(property),

@@ -55,6 +55,8 @@ export function comparisonBasis(interpreters: ByVersion<Interpreter>): Compariso
     VERSIONS.some((version) => machines[version].fairness.length > 0 || machines[version].constraints?.length)
   )
     leftOut.push({ name: "fairness", reason: "it shows only in the verdicts" });
+  if (VERSIONS.some((version) => machines[version].stuttering))
+    leftOut.push({ name: "stuttering", reason: "it shows only in the verdicts" });
   return { parts, compared, leftOut, overlaps };
 }
 

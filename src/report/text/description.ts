@@ -97,6 +97,7 @@ function machineLines(machine: MachineDescription, seen: Set<string>, width: num
   return [
     ...wrap(line(styled("strong", `Machine ${machine.name}`), styled("faint", note)), width, 2),
     ...(machine.doc ? labelled(line("  "), [prose(machine.doc)], width) : []),
+    ...(machine.stuttering ? [styled("frame", "  stuttering")] : []),
     ...body,
     ...(inherited.length > 0 ? labelled(above, [line(inherited.join(", "))], width) : []),
   ];

@@ -26,6 +26,8 @@ const VALUE_KEYS = [
   "initial",
 ];
 
+const FORMULA_KINDS = ["temporal", "fired", "enabled"];
+
 /** Whether the entry is evaluated where it stands, rather than being a type, a pattern or a place. */
 export function isEvaluated(entry) {
   return (
@@ -34,7 +36,7 @@ export function isEvaluated(entry) {
       ({ key, parent }) =>
         ["pattern", "patterns", "places", "claim", "earlier", "groups", "channel"].includes(key) ||
         (key === "target" && parent.node.kind === "update") ||
-        (key === "args" && parent.node.kind === "fired"),
+        (key === "args" && ["fired", "enabled"].includes(parent.node.kind)),
     )
   );
 }
@@ -97,7 +99,9 @@ export function extractDef(program, dice) {
       if (parent.node.kind === "item" && node.kind === "name") return undefined;
       const type = typeOf(program, item, node);
       const words = new Set(namesIn([node]).map(({ node }) => node.text));
-      if (!type || contains(node, "temporal") || foreign.some((word) => words.has(word))) return undefined;
+      // In a formula, `fired r` and `enabled r` are no more expressions than its operators are.
+      const isFormula = item.kind === "temporal" && FORMULA_KINDS.some((kind) => contains(node, kind));
+      if (!type || isFormula || foreign.some((word) => words.has(word))) return undefined;
       const parameters = parametersFor(item, node.span);
       if (!parameters) return undefined;
       const { head, call } = signature(program.freshName("extracted"), parameters);

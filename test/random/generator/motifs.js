@@ -221,6 +221,27 @@ export const MOTIFS = {
     };
   },
 
+  "temporal claim about the steps that are taken"(cx) {
+    const [turn, pass, claim, fair] = names(cx, "v", "r", "P", "F");
+    const formula = cx.dice.pick([
+      `always (enabled ${pass}(n, _) implies eventually fired ${pass}(n, _)) for n in {0, 1}`,
+      `always (fired ${pass}(?n, _) implies ${turn} != n)`,
+      `always eventually fired ${pass}(${turn}, true)`,
+      `eventually ${turn} == 1`,
+      `AG EX fired ${pass}(_, false)`,
+    ]);
+    const action = cx.dice.pick([pass, `${pass}(${turn}, _)`, `${pass}(${turn}, true)`]);
+    return {
+      members: [
+        ...(cx.dice.chance(0.6) ? ["stuttering"] : []),
+        `var ${turn}: 0..1 = 0`,
+        `rule ${pass}(from: 0..1, go: Bool) { require from == ${turn}; if go { ${turn} := 1 - from } }`,
+        `fair ${fair}: ${cx.dice.pick(["weak", "strong"])} ${action}`,
+        `temporal ${claim}: ${formula}`,
+      ],
+    };
+  },
+
   "goals of which one is out of reach"(cx) {
     const [x, rule, near, far] = names(cx, "v", "r", "P", "P");
     return {
