@@ -132,6 +132,8 @@ export function runsOfTrace(machine, { steps, loop, pauses = [] }) {
   if (loop === undefined) moves.push(...times(machine.size, (state) => movesFrom(machine, state)).flat());
   return graphOf(machine, moves, (before, after) => {
     if (before < last) return after === before + 1;
-    return loop === undefined ? after > last && moves[before].to === moves[after].from : after === places[loop];
+    return loop === undefined
+      ? after > last && moves[before].to === moves[after].from
+      : after === places[loop];
   });
 }

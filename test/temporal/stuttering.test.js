@@ -29,7 +29,9 @@ function errorOf(...model) {
   try {
     return verdictOf(...model);
   } catch ({ diagnostics }) {
-    return diagnostics.map(({ code, span }) => `${code} at ${span.source.text.slice(span.start, span.end)}`).join("; ");
+    return diagnostics
+      .map(({ code, span }) => `${code} at ${span.source.text.slice(span.start, span.end)}`)
+      .join("; ");
   }
 }
 
@@ -123,7 +125,10 @@ describe("stuttering", () => {
       machine C extends A { temporal T: eventually stuttering }
       machine D extends C, B { }
       check C, D`;
-    expect(checkText(text).checks.map(({ properties }) => properties[0].verdict)).toEqual(["holds", "violated"]);
+    expect(checkText(text).checks.map(({ properties }) => properties[0].verdict)).toEqual([
+      "holds",
+      "violated",
+    ]);
   });
 
   describe("a counterexample", () => {
@@ -215,7 +220,11 @@ describe("'fired' and 'enabled' in a formula", () => {
     [COUNTER, "always (if fired up then x > 0 else true)", "not-allowed-here at fired up"],
     [`${COUNTER}\ninvariant I: enabled up`, "always true", "misplaced-operator at enabled up"],
     ["rule r(v: 0..1_000_000_000) { require false }", "eventually fired r(1)", "too-large at r"],
-    ["rule r(v: 0..1_000_000_000) { require false }", "eventually fired r(1 | 2)", "too-large at 1 | 2"],
+    [
+      "rule r(v: 0..1_000_000_000) { require false }",
+      "eventually fired r(1 | 2)",
+      "too-large at fired r(1 | 2)",
+    ],
   ])("error %#", (members, formula, error) => {
     expect(errorOf(members, formula)).toBe(error);
   });

@@ -30,7 +30,13 @@ export type TemporalFormula = { readonly span: Span } & (
       readonly op: TemporalOperator;
       readonly operands: readonly TemporalFormula[];
     }
-  | { readonly kind: "all" | "any"; readonly clauses: readonly Clause[]; readonly body: TemporalFormula }
+  | {
+      readonly kind: "all" | "any";
+      readonly clauses: readonly Clause[];
+      readonly body: TemporalFormula;
+      /** The front end added it for patterns: its clauses go through a rule's arguments, and keep those that match. */
+      readonly overArguments?: true;
+    }
 );
 
 /** A fair run is again and again in a state where `often` is true; with `given`, if that is true again and again. */

@@ -73,10 +73,10 @@ export const WORDS_AFTER_EXPRESSION = [
   ...["requires", "ensures", "throws", "modifies", "interrupts"],
 ];
 
-/** Whether `fired r` starts here or, in a formula, `enabled r`. */
+/** Whether `fired r` or `enabled r` starts here. */
 function actionTestAt(cursor: Cursor): "fired" | "enabled" | undefined {
   const { inFormula } = cursor;
-  const kind = cursor.at("fired") ? "fired" : inFormula && cursor.at("enabled") ? "enabled" : undefined;
+  const kind = (["fired", "enabled"] as const).find((word) => cursor.at(word));
   return kind &&
     atSecondWord(cursor) &&
     !cursor.atAny(inFormula ? FORMULA_FOLLOWERS : WORDS_AFTER_EXPRESSION, 1)

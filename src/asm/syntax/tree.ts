@@ -83,7 +83,7 @@ export type TermSyntax = { readonly span: Span } & (
     }
   /** `fired r` and `fired r(pattern, ...)` */
   | ({ readonly kind: "fired" } & ActionSyntax)
-  /** Only in a temporal formula. Without a rule, `enabled` is a name. */
+  /** Without a rule, `enabled` is a name. */
   | ({ readonly kind: "enabled" } & ActionSyntax)
   /** `Set<T>`, or `qualifier.name<T>` */
   | {

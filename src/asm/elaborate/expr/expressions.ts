@@ -222,12 +222,13 @@ function lower(scope: Scope, term: TermSyntax, hint: Type | undefined): Expr {
     case "optional":
       return domainOf(resolveType(scope, term), span);
     case "temporal":
-    case "enabled": {
-      const what = term.kind === "temporal" ? term.op : `enabled ${term.rule.text}`;
-      return fail("misplaced-operator", span, `'${what}' cannot stand inside an expression`, {
+      return fail("misplaced-operator", span, `'${term.op}' cannot stand inside an expression`, {
         help: "join temporal formulas with 'not', 'and', 'or', 'implies', 'iff', 'all' and 'any'",
       });
-    }
+    case "enabled":
+      return fail("misplaced-operator", span, `'enabled ${term.rule.text}' cannot stand in an expression`, {
+        help: `it is a temporal formula, as in 'temporal Name: always (condition implies enabled ${term.rule.text})'`,
+      });
     case "either":
       return lowerBitOr(scope, term);
     case "named":

@@ -88,7 +88,7 @@ interface OpenFormula {
 }
 
 function closed(kind: "all" | "any", clauses: readonly Clause[], body: TemporalFormula): TemporalFormula {
-  return clauses.length === 0 ? body : { kind, clauses, body, span: body.span };
+  return clauses.length === 0 ? body : { kind, clauses, body, overArguments: true, span: body.span };
 }
 
 /** As with `is`, the names that a pattern binds reach to the right of an `and`. */

@@ -60,6 +60,23 @@ function eachBinding(
   });
 }
 
+function eachInstance(
+  interpreter: Interpreter,
+  { clauses, overArguments, span }: Extract<TemporalFormula, { kind: "all" | "any" }>,
+  frame: Frame,
+  visit: (frame: Frame) => void,
+): void {
+  const types = overArguments
+    ? namesOf(clauses).map(({ type }) => interpreter.instance.groundType(type))
+    : [];
+  if (types.reduce((count, type) => count * cardinality(type), 1) > MAX_FORMULA)
+    tooLarge(
+      `these patterns must be tried on more than ${MAX_FORMULA.toLocaleString("en-US")} arguments`,
+      span,
+    );
+  eachBinding(interpreter, clauses, frame, span, visit);
+}
+
 /** Expands the quantifiers of a formula, which holds if all the `groundFormulas` do. */
 export function groundFormula(
   interpreter: Interpreter,
@@ -109,9 +126,7 @@ export function groundFormula(
       return { op: formula.op, operands: formula.operands.map((operand) => ground(operand, frame)) };
     }
     const operands: Formula[] = [];
-    eachBinding(interpreter, formula.clauses, frame, formula.span, (inner) =>
-      operands.push(ground(formula.body, inner)),
-    );
+    eachInstance(interpreter, formula, frame, (inner) => operands.push(ground(formula.body, inner)));
     return { op: formula.kind === "all" ? "and" : "or", operands };
   };
   const split = (formula: TemporalFormula, frame: Frame, locals: readonly Local[]): void => {
@@ -124,9 +139,7 @@ export function groundFormula(
       return;
     }
     const added = namesOf(formula.clauses);
-    eachBinding(interpreter, formula.clauses, frame, formula.span, (inner) =>
-      split(formula.body, inner, [...locals, ...added]),
-    );
+    eachInstance(interpreter, formula, frame, (inner) => split(formula.body, inner, [...locals, ...added]));
   };
   split(root, new Frame({}), []);
   return { groundFormulas, atoms };
