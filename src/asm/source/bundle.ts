@@ -3,7 +3,8 @@ import { lowerModel } from "../asmetal/model.js";
 import type { Module } from "../asmetal/syntax/tree.js";
 import { parseModule } from "../asmetal/syntax/parse-module.js";
 import type { Model } from "../core/model.js";
-import type { Source } from "../core/source.js";
+import { haveSameMachines } from "../core/same-machines.js";
+import { ModelError, type Source } from "../core/source.js";
 import type { ParsedFile } from "../syntax/tree.js";
 import { parseFile } from "../syntax/parse-file.js";
 import { Diagnostics } from "../core/diagnostics.js";
@@ -52,38 +53,23 @@ export function bundleOfSpdl(files: readonly SpdlFile[]): Bundle {
 
 /**
  * Whether a saved search of `saved` is one of `today` too. The user's own files must be unchanged. A bundled model's
- * file may have been edited by a new release, but only in parts that decide no state and no verdict.
+ * file may have been edited by a new release, but only so that it lowers to the same machines.
  */
 export function searchesAlike(saved: Bundle, today: Bundle, store: FileStore): boolean {
   if (saved.language !== today.language || saved.files.length !== today.files.length) return false;
   const bundled = new Set(bundledModels(store).map(({ path }) => store.bundled?.store.displayName(path)));
-  return today.files.every((file, i) => {
+  const hasSameFiles = today.files.every(({ name, text, imports }, i) => {
     const old = saved.files[i];
-    if (String(old.imports) !== String(file.imports)) return false;
-    if (old.text === file.text) return true;
-    const syntax = bundled.has(file.name) ? searchedSyntax(file) : undefined;
-    return syntax !== undefined && syntax === searchedSyntax(old);
+    return String(old.imports) === String(imports) && (old.text === text || bundled.has(name));
   });
-}
-
-/** The fields of a syntax tree that a search does not depend on. */
-const UNSEARCHED = new Set(["doc", "allows", "columns", "expects", "scenarios"]);
-
-/** A file's syntax tree as JSON, without those fields and without positions. Undefined if it has a syntax error. */
-function searchedSyntax({ name, text }: Source): string | undefined {
-  const source = { name, text };
-  const report = new Diagnostics();
-  report.addSource(source);
-  const syntax = report.attempt(() => parseFile(source, report));
+  if (!hasSameFiles) return false;
+  if (today.files.every(({ text }, i) => text === saved.files[i].text)) return true;
   try {
-    report.conclude();
-  } catch {
-    return undefined;
+    return haveSameMachines(lowerBundle(saved, new Diagnostics()), lowerBundle(today, new Diagnostics()));
+  } catch (thrown) {
+    if (!(thrown instanceof ModelError)) throw thrown;
+    return false;
   }
-  // A span may stand for a keyword that was written, such as `lossy`, so its presence counts.
-  return JSON.stringify(syntax, (key, value) =>
-    UNSEARCHED.has(key) ? undefined : value?.source === source || value,
-  );
 }
 
 export function lowerBundle({ language, files }: Bundle, report: Diagnostics): Model {

@@ -18,7 +18,8 @@ test("a checkpoint of a bundled model goes on after the model has gained comment
   expect(outcomeOf(resumed)).toEqual(outcomeOf(await check("mondex/between", options)));
 });
 
-const LIBRARY = "machine L {\n var x: 0..3 = 0\n channel c: Queue<Bool, 1>\n rule up { x += 1 }\n}\n";
+const LIBRARY =
+  "machine Base { var x: 0..3 = 0 }\nmachine L {\n var x: 0..3 = 0\n channel c: Queue<Bool, 1>\n rule up { x += 1 }\n}\n";
 const OWN = 'import "mcheck:library"\nmachine M extends L { invariant I: x < 4 }\n';
 
 function loaded(library, own) {
@@ -34,6 +35,9 @@ test.each([
   ["comments and layout", true, `// New.\n\n${LIBRARY.replace(" rule", "  /// Counts.\n  rule")}`, OWN],
   ["allow and column", true, LIBRARY.replace(" rule", " allow never-judged\n column n: x\n rule"), OWN],
   ["expect", true, `${LIBRARY}expect L has 4 states\n`, OWN],
+  ["where a member is declared", true, LIBRARY.replace("L {\n var x: 0..3 = 0", "L extends Base {"), OWN],
+  ["the order of the vars", false, LIBRARY.replace(/( var.*\n)( channel.*\n)/, "$2$1"), OWN],
+  ["a range", false, LIBRARY.replace("0..3", "0..4"), OWN],
   ["a number", false, LIBRARY.replace("+= 1", "+= 2"), OWN],
   ["a keyword that is kept as a position", false, LIBRARY.replace("1>", "1> lossy"), OWN],
   ["a comment in the user's own file", false, LIBRARY, `// New.\n${OWN}`],
