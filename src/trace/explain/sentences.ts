@@ -1,7 +1,16 @@
+import { use } from "../../asm/core/build.js";
 import type { BinaryOp, Expr } from "../../asm/core/expr.js";
 import type { Site } from "../../asm/interpret/frame.js";
 import { show, showCall } from "../../asm/interpret/show.js";
-import { type ClauseEvidence, isWritten, oneLine, spellsOut, writtenOperands } from "./evidence.js";
+import {
+  boundByClauses,
+  type ClauseEvidence,
+  firstCase,
+  isWritten,
+  oneLine,
+  spellsOut,
+  writtenOperands,
+} from "./evidence.js";
 
 type Binary = Extract<Expr, { kind: "binary" }>;
 
@@ -72,7 +81,7 @@ export class SentenceWriter {
           ? `${oneLine(expr.subject.span)} is ${this.value(expr.subject)}`
           : undefined;
       case "fold":
-        return isWritten(expr.body, expr) ? this.quantifier(expr) : undefined;
+        return isWritten(expr.body, expr) ? this.quantifier(expr) : this.difference(expr);
       case "binary":
         return isWritten(expr.left, expr) && isWritten(expr.right, expr) ? this.comparison(expr) : undefined;
       default:
@@ -95,6 +104,21 @@ export class SentenceWriter {
     const condition = oneLine(body.span);
     if (first === undefined) return `there is no case in which to test ${condition}`;
     return `${condition} is ${this.truth} in every case`;
+  }
+
+  /** The sentence for a comparison of a whole var, whose sides have the text of the whole. */
+  private difference(fold: Extract<Expr, { kind: "fold" }>): string | undefined {
+    const { body, clauses, op, span } = fold;
+    if (this.truth || op !== "all" || body.kind !== "binary" || body.op !== "==" || body.left.span !== span)
+      return undefined;
+    const { evaluator } = this.evidence;
+    const frame = firstCase(evaluator, fold, this.site.frame, false);
+    if (frame === undefined) return undefined;
+    const shown = (expr: Expr): string =>
+      show(evaluator.evaluate(expr, frame), evaluator.instance.groundType(expr.type));
+    const args = boundByClauses(clauses).map((local) => shown(use(local, span)));
+    const key = args.length === 1 ? args[0] : showCall("", args);
+    return `${oneLine(span)} is false: at ${key}, one side has ${shown(body.left)} and the other ${shown(body.right)}`;
   }
 
   private comparison({ op, left, right }: Binary): string | undefined {

@@ -163,6 +163,17 @@ describe("a whole var", () => {
     ["f := 0", "expected Map<Bool, Int>, found Int"],
   ]);
 
+  test("a failed comparison names a location that differs", () => {
+    const [{ properties }] = checkText(`machine M {
+      var x(Bool, 0..1): 0..2 = 0
+      rule r { x(true, 0) := 2 }
+      step Kept: old(x) == x
+    }`).checks;
+    expect(properties[0].failure.message).toBe(
+      "old(x) == x is false: at (true, 0), one side has 0 and the other 2",
+    );
+  });
+
   test.each([false, true])("in properties, contracts, relations and stepwise (symmetry: %s)", (symmetry) => {
     const { checks } = checkText(
       `param n = 2
