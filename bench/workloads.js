@@ -3,6 +3,7 @@
 const set = (params) => Object.entries(params).flatMap(([name, value]) => ["--set", `${name}=${value}`]);
 
 const BETWEEN = ["mondex", "--only", "Between", "--property", "NoValueCreated"];
+const RAFT = ["classics/raft", ...set({ maxLog: 2, values: 2 })];
 
 const mondex = ({ funds, maxSeq }, states, hashBits) => ({
   name: `Mondex (2,${funds},${funds},${maxSeq})`,
@@ -37,7 +38,7 @@ export const WORKLOADS = {
   raft: {
     name: "Raft, 3 servers",
     states: 6_824_316,
-    mcheck: ["bench/raft.mcheck", "--property", "ElectionSafety", ...set({ values: 2 })],
+    mcheck: [...RAFT, "--property", "ElectionSafety"],
     peer: "raft",
     sizes: { VALUES: 2 },
     spin: { run: ["-w24"], extra: 0 },
@@ -45,7 +46,7 @@ export const WORKLOADS = {
   cache: {
     name: "German's cache protocol, 5",
     states: 10_977_849,
-    mcheck: ["bench/german.mcheck", ...set({ nodes: 5, values: 1 })],
+    mcheck: ["classics/directory-cache", ...set({ nodes: 5, values: 1 })],
     peer: "german",
     sizes: { NODES: 5, VALUES: 1 },
     spin: { run: ["-w25", "-m1000000"], extra: 0 },
@@ -60,7 +61,7 @@ const form = (name, file, ...flags) => {
 const raftForm = (name, file) => ({
   name,
   natural: [`bench/forms/${file}.mcheck`, ...set({ values: 2 })],
-  tuned: ["bench/raft.mcheck", ...set({ values: 2 })],
+  tuned: RAFT,
 });
 
 /** Pairs of models with the same states. */

@@ -1,4 +1,4 @@
-/* German's cache protocol for SPIN: the state space of bench/german.mcheck with 4 or 5 nodes and up to 4 values.
+/* German's cache protocol for SPIN: the state space of classics/directory-cache with 4 or 5 nodes and up to 4 values.
  * Each step is one d_step, a node is a struct of bit fields, and only the steps that can break the invariant assert it. */
 #ifndef NODES
 #define NODES 4

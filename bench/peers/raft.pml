@@ -1,4 +1,4 @@
-/* Raft for SPIN: the state space of bench/raft.mcheck with 3 servers, 2 terms, logs of 2 entries, 1 or 2 values, and one
+/* Raft for SPIN: the state space of classics/raft with 3 servers, 2 terms, logs of 2 entries, 1 or 2 values, and one
  * message in flight. Each step is one d_step, and a server and the message are each one word of bit fields. */
 #ifndef VALUES
 #define VALUES 1
