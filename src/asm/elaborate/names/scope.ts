@@ -183,7 +183,7 @@ export interface Scope {
    * wrongly inferred one.
    */
   readonly forAttacker?: AttackerValue;
-  /** The text is about one run, and may name the values of symmetric and fresh types as a trace does. */
+  /** The text is no part of a machine, and so may name the values of symmetric and fresh types as a trace does. */
   readonly namesValues?: boolean;
   /** The value is part of a term, so an `enc` in it builds a term too. */
   readonly inTerm?: boolean;

@@ -64,29 +64,27 @@ export class Scenarios {
   }
 
   private declareFile(file: ParsedFile, scope: Scope): void {
-    const names = new Map<string, DeclaredScenario | undefined>();
+    const written = new Map<string, ScenarioSyntax>();
+    for (const syntax of file.syntax.scenarios) {
+      const first = written.get(syntax.name.text);
+      if (first) attempt(scope, () => duplicate(syntax.name, first.name.span));
+      else written.set(syntax.name.text, syntax);
+    }
+    // The names come first, to keep them in the order of the text.
+    const names = new Map<string, DeclaredScenario | undefined>([...written.keys()].map((name) => [name, undefined]));
     this.byFile.set(file, names);
     const isOwn = file === this.files.at(-1);
-    for (const syntax of file.syntax.scenarios) {
-      const declared = attempt(scope, (): DeclaredScenario => {
-        const first = names.get(syntax.name.text);
-        if (first) duplicate(syntax.name, first.syntax.name.span);
+    for (const syntax of basesFirst(scope, written)) {
+      attempt(scope, () => {
         const base = syntax.base && this.resolve(file, syntax.base);
         const named = syntax.machine && resolveMachine(scope, syntax.machine).cell.get(syntax.machine.span);
-        return {
-          syntax,
-          scope,
-          isOwn,
-          base,
-          machine: named ?? base?.machine ?? giveUp(),
-          lowered: new Map(),
-        };
+        const machine = named ?? base?.machine ?? giveUp();
+        names.set(syntax.name.text, { syntax, scope, isOwn, base, machine, lowered: new Map() });
       });
-      if (!names.has(syntax.name.text)) names.set(syntax.name.text, declared);
     }
   }
 
-  /** A scenario can only go on from one that is declared before it, so there is no cycle. */
+  /** A file's own scenario hides those of its imports. */
   private resolve(file: ParsedFile, path: TermSyntax): DeclaredScenario {
     const text = lastNameOf(path);
     const visible = filesAt(file, path).flatMap((one) => this.byFile.get(one) ?? []);
@@ -96,20 +94,9 @@ export class Scenarios {
         help: `import a file with 'as a', and write 'a.${text}'`,
       });
     if (owners.length > 0) return owners[0].get(text) ?? giveUp();
-    const isLater = path.kind === "name" && file.syntax.scenarios.some(({ name }) => name.text === text);
-    return fail(
-      "unknown-name",
-      path.span,
-      `there is no scenario '${textOf(path.span)}'${isLater ? " yet" : ""}`,
-      {
-        help: isLater
-          ? "a scenario can only go on from one above it"
-          : didYouMean(
-              text,
-              visible.flatMap((names) => [...names.keys()]),
-            ),
-      },
-    );
+    return fail("unknown-name", path.span, `there is no scenario '${textOf(path.span)}'`, {
+      help: didYouMean(text, visible.flatMap((names) => [...names.keys()])),
+    });
   }
 
   private lowerAs(checker: Checker, declared: DeclaredScenario, machine: MachineScope): Scenario {
@@ -160,6 +147,25 @@ export class Scenarios {
       },
     };
   }
+}
+
+/** A file's scenarios, each after the one that it goes on from. It reports a cycle, whose members then find no base. */
+function basesFirst(scope: Scope, written: ReadonlyMap<string, ScenarioSyntax>): Set<ScenarioSyntax> {
+  const ordered = new Set<ScenarioSyntax>();
+  for (const last of written.values()) {
+    const chain = new Set<ScenarioSyntax>();
+    let one: ScenarioSyntax | undefined = last;
+    while (one && !ordered.has(one) && !chain.has(one)) {
+      chain.add(one);
+      one = one.base?.kind === "name" ? written.get(one.base.text) : undefined;
+    }
+    if (one && chain.has(one)) {
+      const { text, span } = one.name;
+      scope.checker.report.error({ code: "cycle", span, message: `the scenario '${text}' goes on from itself` });
+    }
+    for (const syntax of [...chain].reverse()) ordered.add(syntax);
+  }
+  return ordered;
 }
 
 function overriding(old: Scenario["settings"], own: Scenario["settings"]): Scenario["settings"] {
