@@ -49,7 +49,7 @@ export function defineCommands(
       finish(await (await import("./commands/check.js")).checkCommand(model, flags, json));
     });
 
-  define("test", "check the 'expect' lines of models", [
+  define("test", "check the 'expect' lines and scenarios of models", [
     new Option("--update", "rewrite the numbers of states and steps that are wrong"),
     ...reporterFlags(),
     ...sharedFlags("strict", "symmetry", "reduce", "workers", "max-memory", "timeout"),

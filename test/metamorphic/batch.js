@@ -11,13 +11,15 @@ import { lacksStartState } from "./outcome.js";
 import { insertAfter, nameOf, Program, replace } from "./program.js";
 import { TRANSFORMATIONS } from "./transformations/index.js";
 
-/** A bundled model without its `expect` lines, and with a `check` line, so that a new machine is not checked. */
+/** A bundled model without its `expect` lines and scenarios, and with a `check` line, so that a new machine is not checked. */
 function bundledProgram(name) {
   const sources = sourcesOf(name).reverse();
   const program = new Program(new Map(sources.map(({ name, text }) => [posix.resolve(name), text])));
   const { items, syntax } = program.main;
   const machines = items.filter(({ kind }) => kind === "machine");
-  const expects = program.files.flatMap((file) => file.items).filter(({ kind }) => kind === "expect");
+  const expects = program.files
+    .flatMap((file) => file.items)
+    .filter(({ kind }) => kind === "expect" || kind === "scenario");
   const line =
     syntax.checks.length > 0
       ? []

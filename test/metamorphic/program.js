@@ -53,6 +53,7 @@ function readFile(path, text) {
       ...syntax.declarations.map(declaration),
       ...syntax.machines.map((node) => ({ kind: "machine", node, first: at(node.name) - 1 })),
       ...lines("check", syntax.checks),
+      ...syntax.scenarios.map((node) => ({ kind: "scenario", node, first: at(node.name) - 1 })),
       ...syntax.expects.map((node) => ({ kind: "expect", node, first: at(node) })),
     ],
     tokens.length - 1,

@@ -51,38 +51,53 @@ function checkScenarios(text, dice) {
   const states = ends.map(({ state }) => state);
 
   // Each line that may follow, and whether the scenario must then pass.
-  const next = [["check false", false], ["require false", false]];
+  const next = [
+    ["check false", false],
+    ["require false", false],
+  ];
   for (const name of new Set(plain.machine.rules.map((rule) => rule.name))) {
     const kinds = new Set(fitting(plain, states, name).map(({ kind }) => kind));
     next.push([`refuse ${name}`, kinds.size === 0], [`fails ${name}`, kinds.has("failed")]);
     next.push([name, kinds.has("step") && !kinds.has("failed")]);
+    counts.errors += Number(kinds.has("failed"));
     counts.refusals += Number(kinds.size === 0);
   }
   if (failing) next.push([failing, false], [`fails ${failing}`, true], [`refuse ${failing}`, false]);
   const model = modelFromText(
-    [text, `scenario Script of ${plain.machine.name} {`, ...lines, "}", ...next.map(([line], i) => `scenario Next${i} from Script { ${line} }`)].join("\n"),
+    [
+      text,
+      `scenario Script of ${plain.machine.name} {`,
+      ...lines,
+      "}",
+      ...next.map(([line], i) => `scenario Next${i} from Script { ${line} }`),
+    ].join("\n"),
   );
   const interpreter = interpreterOf(model);
   const [script, ...longer] = model.scenarios.map((scenario) => followScenario(interpreter, scenario));
   strictEqual(script.kind, "ended", `${lines.join("; ")} ${script.complaint}`);
   strictEqual(script.runs.length, states.length);
   ok(ValueSet(script.runs.map(({ last }) => last.state)).equals(ValueSet(states)), "the last states differ");
-  next.forEach(([line, passes], i) => strictEqual(longer[i].kind === "ended", passes, `${lines.join("; ")}; ${line}`));
+  next.forEach(([line, passes], i) =>
+    strictEqual(longer[i].kind === "ended", passes, `${lines.join("; ")}; ${line}`),
+  );
   counts.scenarios++;
   counts.pinned += Number(lines.some((line) => /\(| with /.test(line)));
   counts.severalEnds += Number(states.length > 1);
-  counts.errors += Number(failing !== undefined);
   checkSearches(model, interpreter, script);
 }
 
 function checkSearches(model, { instance, machine }, script) {
-  const properties = machine.properties.filter(({ kind, claim }) => ["invariant", "step", "reachable"].includes(kind) && claim !== "contract");
+  const properties = machine.properties.filter(
+    ({ kind, claim }) => ["invariant", "step", "reachable"].includes(kind) && claim !== "contract",
+  );
   const moved = new Interpreter(instance, { ...machine, properties });
   moved.starts = () => script.runs.map(({ last }) => last);
   const { levels, depth, verdicts } = referenceSearch(moved, MAX_OUTCOMES);
   const property = [...properties.map(({ name }) => name), "WellDefined"];
   for (const flags of [{}, { symmetry: true }, { reduce: REDUCE }]) {
-    const result = orRefusal(() => runCheck(model, { from: "Script", depth, property, keepGoing: true, ...flags }, engine));
+    const result = orRefusal(() =>
+      runCheck(model, { from: "Script", depth, property, keepGoing: true, ...flags }, engine),
+    );
     if (flags.symmetry && result.refusal?.[0].code === "not-symmetric") continue;
     const [found] = result.checks;
     if (found.stopped?.reason === "limit") return;
@@ -91,7 +106,11 @@ function checkSearches(model, { instance, machine }, script) {
       // A reduced search may be complete within the depth, and so refute a `reachable`.
       if (found.complete && depth !== undefined && verdicts[name] === "inconclusive") continue;
       const own = trace ? `${verdict} in ${trace.steps.length - script.steps}` : verdict;
-      strictEqual(own, verdicts[name], `${name} is ${own}, not ${verdicts[name]}, with ${Object.keys(flags)}`);
+      strictEqual(
+        own,
+        verdicts[name],
+        `${name} is ${own}, not ${verdicts[name]}, with ${Object.keys(flags)}`,
+      );
     }
     for (const { name, status } of found.reductions ?? [])
       if (status === "used") counts.reductions[name] = (counts.reductions[name] ?? 0) + 1;
@@ -106,7 +125,8 @@ for (const seed of workerData.seeds) {
   try {
     checkScenarios(text, new Dice(seed));
   } catch (error) {
-    if (!(error instanceof TooLarge || error instanceof LimitError)) failures.push(`seed ${seed}: ${error.stack}`);
+    if (!(error instanceof TooLarge || error instanceof LimitError))
+      failures.push(`seed ${seed}: ${error.stack}`);
   }
 }
 parentPort.postMessage({ counts, failures });

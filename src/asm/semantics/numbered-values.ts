@@ -9,7 +9,7 @@ export function requireNumberedValues(instance: Instance, exprs: readonly Expr[]
     if (node.kind !== "literal") continue;
     const type = instance.groundType(node.type);
     if (type.kind !== "symmetric" || (node.value as number) < type.size) continue;
-    const help = `the last value of '${type.name}' is ${type.name}${type.size}`;
-    reject({ code: "unknown-name", message: `unknown name '${textOf(node.span)}'`, span: node.span, help });
+    const message = `there is no ${textOf(node.span)}: the last value of ${type.name} is ${type.name}${type.size}`;
+    reject({ code: "out-of-range", message, span: node.span });
   }
 }

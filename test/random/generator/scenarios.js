@@ -21,7 +21,8 @@ function lineOf(name, pins, dice) {
   const text = ({ value, groundType }) => show(value, groundType, Infinity);
   const [args, choices] = ["args", "choices"].map((part) => pins.filter((pin) => pin.part === part));
   const isPositional = args.every(({ position }, i) => position === i) && dice.chance(0.5);
-  const list = (some, isBare) => some.map((pin) => (isBare ? text(pin) : `${pin.name} = ${text(pin)}`)).join(", ");
+  const list = (some, isBare) =>
+    some.map((pin) => (isBare ? text(pin) : `${pin.name} = ${text(pin)}`)).join(", ");
   return `${name}${args.length > 0 ? `(${list(args, isPositional)})` : ""}${choices.length > 0 ? ` with ${list(choices)}` : ""}`;
 }
 
@@ -62,13 +63,22 @@ export function randomScenario(interpreter, dice, isWritable) {
   let { state } = dice.pick(ends);
   for (let left = dice.between(1, 5); left > 0; left--) {
     const names = [...new Set(interpreter.machine.rules.map(({ name }) => name))];
-    const options = names.map((name) => distinctSteps(fitting(interpreter, [state], name))).filter((steps) => steps.length > 0);
+    const options = names
+      .map((name) => distinctSteps(fitting(interpreter, [state], name)))
+      .filter((steps) => steps.length > 0);
     if (options.length === 0) break;
     const step = dice.pick(dice.pick(options));
     const { name } = step.rule;
-    const pins = pinnable(interpreter.instance, step).filter((pin) => dice.chance(0.7) && isWritable(lineOf(name, [pin], dice)));
+    const pins = pinnable(interpreter.instance, step).filter(
+      (pin) => dice.chance(0.7) && isWritable(lineOf(name, [pin], dice)),
+    );
     const line = lineOf(name, pins, dice);
-    const outcomes = fitting(interpreter, ends.map((end) => end.state), name, pins);
+    const outcomes = fitting(
+      interpreter,
+      ends.map((end) => end.state),
+      name,
+      pins,
+    );
     if (outcomes.some(({ kind }) => kind === "failed")) return { lines, ends, failing: line };
     lines.push(line);
     ends = distinctSteps(outcomes);

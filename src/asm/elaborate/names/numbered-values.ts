@@ -16,9 +16,7 @@ export function numberedValue(scope: Scope, { text }: Name, hint?: Type): Meanin
     if (text[at] === "0") continue;
     const name = text.slice(0, at);
     const type =
-      expected?.kind === "symmetric" && expected.name === name
-        ? expected
-        : symmetricTypeCalled(scope, name);
+      expected?.kind === "symmetric" && expected.name === name ? expected : symmetricTypeCalled(scope, name);
     if (type) return { kind: "numbered", type, value: Number(text.slice(at)) - 1 };
   }
   return undefined;

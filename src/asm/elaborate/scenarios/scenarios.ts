@@ -71,7 +71,9 @@ export class Scenarios {
       else written.set(syntax.name.text, syntax);
     }
     // The names come first, to keep them in the order of the text.
-    const names = new Map<string, DeclaredScenario | undefined>([...written.keys()].map((name) => [name, undefined]));
+    const names = new Map<string, DeclaredScenario | undefined>(
+      [...written.keys()].map((name) => [name, undefined]),
+    );
     this.byFile.set(file, names);
     const isOwn = file === this.files.at(-1);
     for (const syntax of basesFirst(scope, written)) {
@@ -95,7 +97,10 @@ export class Scenarios {
       });
     if (owners.length > 0) return owners[0].get(text) ?? giveUp();
     return fail("unknown-name", path.span, `there is no scenario '${textOf(path.span)}'`, {
-      help: didYouMean(text, visible.flatMap((names) => [...names.keys()])),
+      help: didYouMean(
+        text,
+        visible.flatMap((names) => [...names.keys()]),
+      ),
     });
   }
 
@@ -161,7 +166,11 @@ function basesFirst(scope: Scope, written: ReadonlyMap<string, ScenarioSyntax>):
     }
     if (one && chain.has(one)) {
       const { text, span } = one.name;
-      scope.checker.report.error({ code: "cycle", span, message: `the scenario '${text}' goes on from itself` });
+      scope.checker.report.error({
+        code: "cycle",
+        span,
+        message: `the scenario '${text}' goes on from itself`,
+      });
     }
     for (const syntax of [...chain].reverse()) ordered.add(syntax);
   }
