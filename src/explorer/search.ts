@@ -2,7 +2,7 @@
 import { arenaBytes } from "./arena.js";
 import { LevelRanges } from "./level-ranges.js";
 import type { ThreadPool } from "./threads/thread-pool.js";
-import { haltAmong, type Hit, type OnHit, SearchWorker, type WorkerReport } from "./threads/search-worker.js";
+import { haltAmong, type Hit, type OnHit, SearchWorker } from "./threads/search-worker.js";
 import { BLOCK, chargeTouched, Control } from "./threads/shared-memory.js";
 import { countStates, type Ranges, resetStore } from "./store.js";
 import { Halt, type SystemFactory, type SystemSpec, type TransitionSystem } from "./system.js";
