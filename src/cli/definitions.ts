@@ -113,9 +113,9 @@ export function defineCommands(
       finish(await (await import("./commands/replay.js")).replayCommand(model, trace, flags, json));
     });
 
-  define("step", "step through a model by hand", [
+  define("step", "step through a model by hand, or by commands from a pipe", [
     onlyFlag("the machine; by default the first that the model checks"),
-    ...sharedFlags("set"),
+    ...sharedFlags("set", "from"),
   ])
     .argument("<model>", MODEL)
     .argument("[trace]", `a trace to begin with: ${TRACE}`)

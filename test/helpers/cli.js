@@ -24,13 +24,14 @@ export function folderWith(files) {
 }
 
 /** Starts the real command, with none of the terminal settings of whoever runs the tests. */
-export function startMcheck(args, { cwd = ROOT, env = {}, nodeArgs = [] } = {}) {
+export function startMcheck(args, { cwd = ROOT, env = {}, nodeArgs = [], input } = {}) {
   const neutral = { COLUMNS: undefined, NO_COLOR: undefined, FORCE_COLOR: undefined };
   const child = spawn(process.execPath, [...nodeArgs, join(ROOT, "bin/mcheck.js"), ...args], {
     cwd,
     env: { ...process.env, ...neutral, ...env },
-    stdio: ["ignore", "pipe", "pipe"],
+    stdio: [input === undefined ? "ignore" : "pipe", "pipe", "pipe"],
   });
+  child.stdin?.on("error", () => {}).end(input);
   onTestFinished(() => void child.kill("SIGKILL"));
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"]) {

@@ -162,6 +162,8 @@ export const DIAGNOSTIC_CODES = [
   "graph-too-large",
   "no-terminal",
   "too-slow",
+  "line-fails",
+  "not-a-scenario",
   "bad-adapter",
   "bad-observation",
   "bad-start",

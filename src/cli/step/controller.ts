@@ -2,7 +2,7 @@
 import type { Key } from "ink";
 import type { EnabledSteps } from "../../commands/step/enabled-steps.js";
 import type { Session, Snapshot } from "../../commands/step/session.js";
-import type { SavedTrace } from "../../trace/saved/format.js";
+import { pathToSave, type StepFiles } from "./files.js";
 
 export type Prompt = "filter" | "evaluate" | "save" | "load";
 
@@ -13,13 +13,6 @@ const PROMPTS = new Map<string, Prompt>([
   ["l", "load"],
 ]);
 const PAGE = 10;
-
-interface Files {
-  exists(path: string): boolean;
-  /** The first trace of a file. */
-  read(path: string): SavedTrace;
-  save(path: string): void;
-}
 
 export class StepController {
   snapshot: Snapshot;
@@ -36,7 +29,7 @@ export class StepController {
 
   constructor(
     private readonly session: Session,
-    private readonly files: Files,
+    private readonly files: StepFiles,
   ) {
     this.snapshot = session.snapshot();
     this.listed = { ...session.moves(""), filter: "" };
@@ -99,7 +92,8 @@ export class StepController {
     } else if (kind === "load") {
       this.change(() => (this.notice = { text: this.session.load(this.files.read(text)) }));
     } else {
-      const path = text.endsWith(".json") ? text : `${text}.itf.json`;
+      const path = pathToSave(text);
+      this.files.requireReplaceable(path);
       if (this.files.exists(path) && this.toReplace !== path) {
         this.toReplace = path;
         throw new Error(`${path} exists: Enter replaces it, Esc keeps it`);

@@ -13,7 +13,7 @@ const KEYS = "Enter fire  u undo  r redo  / filter  e evaluate  s save  l load  
 const PROMPTS: Readonly<Record<Prompt, string>> = {
   filter: "filter (words, or name=value): ",
   evaluate: "evaluate: ",
-  save: "save as: ",
+  save: "save as (NAME.mcheck for a scenario): ",
   load: "load: ",
 };
 

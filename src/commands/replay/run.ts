@@ -1,6 +1,7 @@
 /** `mcheck replay`: runs saved traces on today's model, and tells whether they still violate their properties. */
 import { type Model, type Property, WELL_DEFINED } from "../../asm/core/model.js";
 import type { State } from "../../asm/core/value.js";
+import { analysisOf } from "../../check/deciders.js";
 import { withRepresentatives } from "../../check/open-parts.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { StepOutcome } from "../../asm/interpret/outcome.js";
@@ -15,7 +16,7 @@ import { TypeTable } from "../../result/type-table.js";
 import { select } from "../../check/select.js";
 import { followSavedTrace, type ReplayFinding } from "../../trace/saved/follow.js";
 import type { SavedTrace } from "../../trace/saved/format.js";
-import { isJudged, judge } from "./judge.js";
+import { judge } from "./judge.js";
 import type { Replay, ReplayResult } from "./result.js";
 import { refuse } from "../../trace/saved/read.js";
 import { cannotTell, judgeWhole } from "./whole-runs.js";
@@ -127,7 +128,7 @@ function replayOne(interpreter: Interpreter, saved: SavedTrace): Replay {
       ...new Set(others.filter(({ explanation }) => explanation).map(({ property }) => property.name)),
     ],
     ...(name === undefined && {
-      notJudged: machine.properties.filter((one) => !isJudged(one)).map((one) => one.name),
+      notJudged: machine.properties.filter((one) => analysisOf(one)).map((one) => one.name),
     }),
     startDiffers,
   };

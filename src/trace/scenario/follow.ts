@@ -60,6 +60,25 @@ export function followScenario(
   return failure ?? follower.end();
 }
 
+/** The runs that a scenario begins with. A failure is reported at `span`. */
+export function startRuns(interpreter: Interpreter, span: Span): readonly Run[] | ScenarioFailure {
+  const follower = new Follower(interpreter, [], () => {});
+  return follower.start(span) ?? follower.runs;
+}
+
+/** What one more line makes of these runs. It throws as `followScenario` does. */
+export function followLine(
+  interpreter: Interpreter,
+  runs: readonly Run[],
+  line: ScenarioLine,
+  onWork: () => void = () => {},
+): readonly Run[] | ScenarioFailure {
+  requireNumberedValues(interpreter.instance, expressionsOf(line));
+  const follower = new Follower(interpreter, [line], onWork);
+  follower.runs = runs;
+  return follower.follow(line) ?? follower.runs;
+}
+
 function expressionsOf(line: ScenarioLine): Expr[] {
   if ("condition" in line) return [line.condition];
   const pins = "step" in line ? line.step.pins : [];
@@ -69,7 +88,7 @@ function expressionsOf(line: ScenarioLine): Expr[] {
 type StepLine = Extract<ScenarioLine, { step: StepPattern }>;
 
 class Follower {
-  private runs: readonly Run[] = [];
+  runs: readonly Run[] = [];
   private steps = 0;
   /** The runs that the current line has made so far. */
   private next: DistinctRuns;

@@ -24,6 +24,7 @@ function open(text, moment = 60_000) {
   const save = (path) => writeWhole(path, itfOfRun(session.saved().header, session.saved().trace));
   const controller = new StepController(session, {
     exists: () => false,
+    requireReplaceable() {},
     read: (path) => readTraces(path)[0],
     save,
   });
