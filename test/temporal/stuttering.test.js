@@ -12,6 +12,7 @@ const RING = `type P = a | b | c
   var holder: P = a
   rule pass(p: P) { require p == holder; holder := if p == a then b else if p == b then c else a }
   rule idle { skip }`;
+const RISING = "var x: Int = 0\nrule up { x += 1 }\nrule idle { skip }\nbound Few: x <= 2";
 const SETTING = "var n: 0..2 = 0\nrule set(v: 0..2) { n := v }";
 
 const modelOf = (members, formula) => `machine M {\n${members}\ntemporal T: ${formula}\n}`;
@@ -196,10 +197,12 @@ describe("'fired' and 'enabled' in a formula", () => {
     ["var x: Bool = false\nrule on { x := true }", "eventually fired on", "holds"],
     ["var enabled: Bool = true\nvar fired: Bool = true", "enabled until fired", "holds"],
     [
-      "var x: Int = 0\nrule up { x += 1 }\nrule idle { skip }\nbound Few: x <= 2",
+      RISING,
       "((eventually always enabled up) implies always eventually fired up) implies eventually x == 5",
       "inconclusive",
     ],
+    [RISING, "AG (enabled up implies EX fired up)", "inconclusive"],
+    [RISING, "AG (enabled up implies AX fired up)", "violated"],
   ])("verdict %#", (members, formula, verdict) => {
     expect(verdictOf(members, formula)).toBe(verdict);
   });

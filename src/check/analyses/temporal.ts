@@ -2,10 +2,11 @@ import { is } from "immutable";
 import type { Temporal } from "../../asm/core/properties.js";
 import { placeOf } from "../../asm/core/source.js";
 import { EvalError } from "../../asm/interpret/frame.js";
+import type { Budget } from "../../explorer/graph/budget.js";
 import type { GraphRun } from "../../explorer/graph/graph.js";
 import { TypeTable } from "../../result/type-table.js";
 import { checkCtl } from "../../temporal/ctl.js";
-import { apply, negativeAtoms } from "../../temporal/formula.js";
+import { apply, type Formula, negativeAtoms } from "../../temporal/formula.js";
 import { checkLtl, isUnsettledAt } from "../../temporal/ltl.js";
 import { type Frontier, scratchBudget } from "../../temporal/structure.js";
 import { disagree, failureOf } from "../../trace/explain/confirm.js";
@@ -51,7 +52,9 @@ function decideCtl(property: Temporal, problem: TemporalProblem, context: Analys
     withScratch((scratch) => checkCtl(structure, formula, scratch, uncertainty)),
   );
   const refuted = answers.flatMap((answer, i) =>
-    answer.verdict === "violated" ? { ...answer, ground: groundFormulas[i] } : [],
+    answer.verdict === "violated" && !withScratch((scratch) => isRefutedByCut(problem, formulas[i], scratch))
+      ? { ...answer, ground: groundFormulas[i] }
+      : [],
   );
   if (refuted.length > 0) {
     const best = refuted.reduce((a, b) => (runs.lengthOf(b.run) < runs.lengthOf(a.run) ? b : a));
@@ -70,6 +73,10 @@ function decideCtl(property: Temporal, problem: TemporalProblem, context: Analys
     };
   }
   if (runs.gap) return inconclusive(`no known run refutes it, but ${runs.gap}`);
+  if (answers.some(({ verdict }) => verdict === "violated"))
+    return inconclusive(
+      `${cutting(runs.cuts)} a step that is enabled, and the verdict depends on what follows it`,
+    );
   if (answers.some(({ verdict }) => verdict === "vacuous")) return inconclusive(NO_FAIR_RUN);
   const cuts = cutsThatMatter(problem, context, (lifted) =>
     formulas.some((formula) =>
@@ -78,6 +85,20 @@ function decideCtl(property: Temporal, problem: TemporalProblem, context: Analys
   );
   const isInDoubt = answers.some(({ verdict }) => verdict === "unknown");
   return unrefuted(cuts, isInDoubt ? lenient?.cuts : undefined);
+}
+
+/**
+ * A step that is cut is `enabled`, but on no run, so it is never `fired`. This says whether a formula of CTL that has
+ * both may be false only for that reason, as `AG (enabled r implies EX fired r)` would be.
+ */
+function isRefutedByCut(
+  { runs, structure, unreadable, demands }: TemporalProblem,
+  formula: Formula,
+  budget: Budget,
+): boolean {
+  if (runs.gap || demands.size === 0 || runs.cuts.length === 0) return false;
+  const lifted = runs.frontierWithout(runs.cuts, unreadable, budget);
+  return lifted === undefined || checkCtl(structure, formula, budget, lifted).verdict !== "violated";
 }
 
 function decideLtl(property: Temporal, problem: TemporalProblem, context: AnalysisContext): Conclusion {
