@@ -90,18 +90,20 @@ function nothingToCheck({ name, span, protocol }: Machine): ModelError {
   return new ModelError([{ code: "no-property", message: `'${name}' has no property to check`, span, help }]);
 }
 
-function refuseUnknown(
-  what: "machine" | "property" | "scenario",
-  names: readonly string[],
-  known: readonly string[],
-): void {
+const UNKNOWN = {
+  machine: "unknown-machine",
+  property: "unknown-property",
+  scenario: "unknown-scenario",
+} as const;
+
+function refuseUnknown(what: keyof typeof UNKNOWN, names: readonly string[], known: readonly string[]): void {
   const diagnostics = names
     .filter((name) => !known.includes(name))
     .map((name): Diagnostic => {
       const near = nearest(name, known);
       const choices = known.length > 0 ? `the choices are ${[...new Set(known)].join(", ")}` : undefined;
       const message = `unknown ${what} '${name}'${near ? `; did you mean '${near}'?` : ""}`;
-      return { code: `unknown-${what}`, message, help: choices };
+      return { code: UNKNOWN[what], message, help: choices };
     });
   if (diagnostics.length > 0) throw new ModelError(diagnostics);
 }

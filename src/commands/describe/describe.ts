@@ -69,6 +69,8 @@ export interface MachineDescription extends MemberDescription {
   /** Its runs may stand still. */
   readonly stuttering?: true;
   readonly fairness: readonly MemberDescription[];
+  /** Present if some scenario is written for it. */
+  readonly scenarios?: readonly MemberDescription[];
   /** A refinement names its `abstract` machine, and its `method`, such as `forward` or `traces`. */
   readonly properties: readonly (MemberDescription & {
     readonly kind: ReturnType<typeof kindOf>;
@@ -124,11 +126,13 @@ function describeMachine(machine: Machine, instance: Instance): MachineDescripti
       args: argsOf(variable.params),
       type: variableType(variable, machine, instance),
     }));
+  const scenarios = instance.model.scenarios.filter((scenario) => scenario.machine === machine);
   return {
     ...memberOf(machine),
     checked: instance.model.checked.includes(machine),
     statics: variables((variable) => variable.static === true),
     assumptions: machine.assumptions.map(memberOf),
+    ...(scenarios.length > 0 && { scenarios: scenarios.map(memberOf) }),
     vars: variables((variable) => !variable.static && !variable.event && !variable.channel),
     channels: variables(({ channel }) => channel !== undefined),
     events: declared

@@ -79,6 +79,7 @@ function machineLines(machine: MachineDescription, seen: Set<string>, width: num
           ? ""
           : `: ${member.method} to ${member.abstract}${member.withFairness ? " with fairness" : ""}`,
     })),
+    ...(machine.scenarios ?? []).map((member) => ({ label: "scenario", member, rest: "" })),
   ];
 
   const inherited: string[] = [];

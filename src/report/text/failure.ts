@@ -38,8 +38,8 @@ export function failureLines(
     ...(failure.abstract && obligation
       ? abstractLines(failure.abstract, obligation, notation, inner.columns)
       : []),
-    // An error's clause, such as `a / b`, means little without the rest of its line.
-    ...(kind === "builtin"
+    // An error's clause, such as `a / b`, means little without the rest of its line, and so does what stops a scenario.
+    ...(kind === "builtin" || kind === "scenario"
       ? snippet(failure.position, "bad", String(failure.position.line).length, inner)
       : clauseLines(failure, name, inner)),
     ...indented(table(values, inner.columns - 2, 1), 2),

@@ -38,7 +38,7 @@ export class FittingSteps implements Guide {
     this.frame = interpreter.frame(state);
   }
 
-  /** A step that fails before it has a pinned value might have had it, and so fits. Throws a `PinError`. */
+  /** A step that fails or is cut before it has a pinned value might have had it, and so fits. Throws a `PinError`. */
   *outcomes(): Iterable<Outcome> {
     const { interpreter, state } = this;
     for (const rule of this.pattern.rules) {
@@ -48,7 +48,7 @@ export class FittingSteps implements Guide {
         )) {
           this.poll();
           const values = valuesIn(rule, outcome);
-          const isFitting = (pin: Pin): boolean => this.judge(pin, values) ?? outcome.kind === "failed";
+          const isFitting = (pin: Pin): boolean => this.judge(pin, values) ?? outcome.kind !== "step";
           if (this.pattern.pins.every(isFitting)) yield outcome;
         }
       }

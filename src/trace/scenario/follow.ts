@@ -8,7 +8,7 @@ import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { endingOf, type Outcome } from "../../asm/interpret/outcome.js";
 import { requireNumberedValues } from "../../asm/semantics/numbered-values.js";
-import { explainCut } from "../explain/blocked.js";
+import { explainCut, type Obstacle } from "../explain/blocked.js";
 import { explainProperty } from "../explain/claims.js";
 import { explainBrokenClause, explainFailedStep } from "../explain/clauses.js";
 import { type Explanation, explainCondition, explainError } from "../explain/explanation.js";
@@ -200,7 +200,7 @@ class Follower {
     if (failure) return failure;
     if (this.next.all.length === 0) {
       const { run, explanation } = firstCut ?? obstacleTo(interpreter, line, this.runs, this.poll);
-      return failed(line, "fits no run", run, explanation);
+      return failed(line, noRun(explanation), run, explanation);
     }
     this.runs = this.next.all;
     this.steps++;
@@ -231,7 +231,7 @@ class Follower {
     if (failing.size > 0) return void (this.runs = [...failing]);
     if (other) return { ...this.notRefused(line, other.run, other.outcome), complaint: "meets no error" };
     const { run, explanation } = obstacleTo(this.interpreter, line, this.runs, this.poll);
-    return failed(line, "fits no run", run, explanation);
+    return failed(line, noRun(explanation), run, explanation);
   }
 
   /** Visits each step that fits, from each run, until a visit gives a failure. */
@@ -327,6 +327,11 @@ class Follower {
       })
     );
   }
+}
+
+function noRun({ by }: Partial<Obstacle>): string {
+  const isStatement = by === "require" || by === "choose" || by === "receive";
+  return isStatement ? `fits no run: a '${by}' stops it` : "fits no run";
 }
 
 function failed(

@@ -8,7 +8,7 @@ import type { Value } from "../../asm/core/value.js";
 import { boundBy } from "../../asm/core/walk.js";
 import type { Execution } from "../../asm/interpret/executor.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
-import { type Blocked, type Blocking, explainBlocked, isFurther } from "../explain/blocked.js";
+import { type Blocked, type Blocking, explainBlocked, isFurther, type Obstacle } from "../explain/blocked.js";
 import type { Explanation } from "../explain/explanation.js";
 import { FittingSteps } from "./fitting-steps.js";
 import type { Run } from "./runs.js";
@@ -23,7 +23,7 @@ export function obstacleTo(
   { step, span }: { readonly step: StepPattern; readonly span: Span },
   runs: readonly Run[],
   poll: () => void,
-): { run: Run; explanation: Explanation } {
+): { run: Run; explanation: Explanation & Partial<Obstacle> } {
   let best: { run: Run; blocked: Blocked } | undefined;
   let lacking: Local | undefined;
   for (const run of runs.slice(0, MAX_RUNS)) {
