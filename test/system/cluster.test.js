@@ -45,6 +45,15 @@ test("a worker is killed in mid-level", async () => {
   expect(filesIn(cluster.store)).toEqual(["mcheck-store.json"]);
 });
 
+test("a worker starts from the same scenario", async () => {
+  const cluster = await startCluster();
+  await cluster.worker();
+  const args = ["mondex/between", "--from", "LostPayment", "--depth", "2", "--reduce"];
+  const outcome = await cluster.search(args).outcome();
+  expect(outcome).toEqual(await outcomeOfRun(args));
+  expect(outcome.checks[0].from).toMatchObject({ scenario: "LostPayment", steps: 3 });
+});
+
 test("a worker applies the same reductions, also after the search has started again", async () => {
   const cluster = await startCluster();
   await cluster.worker();
