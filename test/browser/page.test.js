@@ -74,6 +74,24 @@ test("the state has what the step changed marked", async () => {
   expect(await visible(page, ".state ins")).toEqual(["1", "true", "[]"]);
 });
 
+test("the parties share a table, in which a change is marked in its cell", async () => {
+  const page = await open(
+    checkText(`machine M {
+      var n(1..2): 0..1 = 0
+      var seen(1..2, Bool): Bool = false
+      rule up() { n(2) := 1; seen(2, true) := true }
+      invariant Zero: n(2) == 0
+    }`),
+  );
+  await press(page, "End");
+  expect(await visible(page, ".parties tr")).toEqual([
+    "1 2",
+    "n 0 01",
+    "seen false: false true: false false: false true: falsetrue",
+  ]);
+  expect(await visible(page, ".parties .fresh ins")).toEqual(["1", "true"]);
+});
+
 test("a Mondex fault shows its clause, its values and the ledger", async () => {
   const page = await open(await noLogEpv("AllValueAccounted"));
   expect((await visible(page, ".failure"))[0]).toMatch(

@@ -113,7 +113,7 @@ describe("a proof through the history of a channel", () => {
       rule finish(c: Client) { require granted(c); done(c) := true }
       invariant Never: all(not done(c) for c in Client)`;
     const report = renderProof(await prove(handshake({ members })), TERMINAL);
-    expect(report).toContain("history of link(Client1) = {ask}");
+    expect(report).toMatch(/history of link +\{ask\}/);
     expect(report).toContain("all that was ever in link");
   });
 });

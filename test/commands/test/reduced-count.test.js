@@ -63,6 +63,12 @@ test("a symmetry that a check refuses is an error", () => {
   );
 });
 
+test("a protocol has no such count", () => {
+  const protocol = "protocol Ping { roles A, B; fresh n by A; A -> B: n; secret Kept: n at A }";
+  const folder = folderWith({ "m.mcheck": `${protocol}\nexpect Ping has 3 states under reduce` });
+  expect(testHere(join(folder, "m.mcheck")).errors[0].message).toContain("counts no states");
+});
+
 test.each([
   ["M.Low holds under symmetry", "only a count of states"],
   ["M has 1 state under order", "'symmetry' or 'reduce'"],
