@@ -115,7 +115,7 @@ export function defineCommands(
 
   define("step", "step through a model by hand, or by commands from a pipe", [
     onlyFlag("the machine; by default the first that the model checks"),
-    ...sharedFlags("set", "from"),
+    ...sharedFlags("set", "from", "timeout"),
   ])
     .argument("<model>", MODEL)
     .argument("[trace]", `a trace to begin with: ${TRACE}`)

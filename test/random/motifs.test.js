@@ -13,8 +13,8 @@ test(
     const engine = engineHere();
     for (const seed of seeds) {
       const { text, isSmall } = extendedModel(seed);
-      // The reference search knows no temporal logic.
-      if (!isSmall || text.includes("temporal")) continue;
+      // The reference search knows no temporal logic, and no fairness.
+      if (!isSmall || /temporal|with fairness/.test(text)) continue;
       expect.soft(() => compareBackEnds(text, 600, engine), `seed ${seed}:\n${text}`).not.toThrow();
     }
   },

@@ -3,10 +3,11 @@ import { loadModel } from "../../asm/source/load.js";
 import type { CheckOptions } from "../../result/options.js";
 import { problemOf } from "../../result/problems.js";
 import { Session, TIME_LIMIT } from "../../commands/step/session.js";
+import type { TimeLimiter } from "../../commands/step/time-limit.js";
 import { errorResult } from "../../result/verdicts.js";
 import { StepController } from "../step/controller.js";
 import { filesFor } from "../step/files.js";
-import { runFromPipe } from "../step/pipe.js";
+import { runFromPipe, TIMED_OUT } from "../step/pipe.js";
 import { StepScript } from "../step/script.js";
 import { terminalOf } from "../terminal.js";
 import { ADDRESS_LIMIT, hasRoomForWasm } from "../../node/address-space.js";
@@ -35,18 +36,24 @@ export async function stepCommand(
   if (trace !== undefined && options.from !== undefined)
     throw new UsageError("usage", "'mcheck step' begins with a trace or with --from, and not with both");
   if (!isPiped) requireScreen(terminal.interactive);
+  if (!isPiped && options.timeout !== undefined)
+    throw new UsageError("usage", "the screen of 'mcheck step' has no --timeout", USE_PIPE);
+  const deadline = performance.now() + 1000 * (options.timeout ?? Infinity);
+  const limiter: TimeLimiter = (milliseconds, work) =>
+    within(Math.min(milliseconds, deadline - performance.now()), work);
   try {
     const timeLimit = isPiped ? PIPE_TIME_LIMIT : TIME_LIMIT;
-    const session = new Session(loadModel(FILE_SYSTEM, model), options, timeLimit, within);
+    const session = new Session(loadModel(FILE_SYSTEM, model), options, timeLimit, limiter);
     const files = filesFor(session, model);
     const loaded = trace === undefined ? undefined : session.load(files.read(trace));
-    if (isPiped) return await runFromPipe(new StepScript(session, files), loaded);
+    if (isPiped) return await runFromPipe(new StepScript(session, files), deadline, loaded);
     const controller = new StepController(session, files);
     if (loaded) controller.notice = { text: loaded };
     await (await import("../step/screen.js")).showStepScreen(controller, terminal.color);
     return { code: 0 };
   } catch (error) {
     if (!(error instanceof ModelError)) throw error;
+    if (performance.now() >= deadline) return TIMED_OUT;
     return errorOutcome(errorResult(error.diagnostics.map(problemOf)), false);
   }
 }

@@ -1,12 +1,31 @@
 /** Feeds the lines of standard input to a script, and prints its answers as they come. */
+import { setTimeout as sleep } from "node:timers/promises";
 import { ModelError, type Span } from "../../asm/core/source.js";
 import { MAX_FILE_BYTES } from "../../asm/syntax/limits.js";
 import { problemOf } from "../../result/problems.js";
 import { type CommandOutcome, EXIT_CODES, problemsText, UsageError } from "../outcome.js";
 import type { StepScript } from "./script.js";
 
-/** The first line that fails ends the script. `opening` is printed before any answer. */
-export async function runFromPipe(script: StepScript, opening?: string): Promise<CommandOutcome> {
+export const TIMED_OUT: CommandOutcome = {
+  code: EXIT_CODES.inconclusive,
+  stderr: "error[timeout]: the time ran out\n",
+};
+
+/** The longest wait that a timer takes. */
+const MAX_TIMER = 2 ** 31 - 1;
+
+/**
+ * The first line that fails ends the script, and so does the `deadline`, which is a time of `performance.now`.
+ * `opening` is printed before any answer.
+ */
+export function runFromPipe(script: StepScript, deadline: number, opening?: string): Promise<CommandOutcome> {
+  const wait = deadline - performance.now();
+  const done = runLines(script, deadline, opening);
+  // The other end of either pipe may keep it waiting.
+  return wait < MAX_TIMER ? Promise.race([done, sleep(wait, TIMED_OUT)]) : done;
+}
+
+async function runLines(script: StepScript, deadline: number, opening?: string): Promise<CommandOutcome> {
   if (opening) await write(`${opening}\n`);
   let number = 0;
   for await (const text of linesOf(process.stdin.setEncoding("utf8"))) {
@@ -15,9 +34,10 @@ export async function runFromPipe(script: StepScript, opening?: string): Promise
     try {
       answer = script.run(spanOf(text));
     } catch (thrown) {
-      if (thrown instanceof ModelError) return failure(thrown, number);
-      throw thrown;
+      if (!(thrown instanceof ModelError)) throw thrown;
+      return performance.now() >= deadline ? TIMED_OUT : failure(thrown, number);
     }
+    if (performance.now() >= deadline) return TIMED_OUT;
     const error = answer.length > 0 && (await write(`${answer.join("\n")}\n`));
     // A reader that has seen enough, such as `head`, is no failure, and the later lines may still save something.
     if (error && error.code !== "EPIPE")

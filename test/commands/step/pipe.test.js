@@ -169,3 +169,11 @@ test.each([
     stderr: expect.stringMatching(stderr),
   });
 });
+
+test("--timeout ends a line that takes too long", async () => {
+  const cwd = folderWith({ "model.mcheck": "machine M { rule never(a: 0..2000000000) { require a < 0 } }" });
+  expect(await mcheck(["step", "model.mcheck", "--timeout", "1"], { cwd, input: "never" })).toMatchObject({
+    code: 3,
+    stderr: expect.stringContaining("the time ran out"),
+  });
+});

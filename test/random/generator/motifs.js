@@ -242,6 +242,24 @@ export const MOTIFS = {
     };
   },
 
+  "refinement with fairness"(cx) {
+    const [spec, done, awake, toggle, finish, fair, claim] = names(cx, "S", "v", "v", "r", "r", "F", "R");
+    const stuttering = cx.dice.pick(["", "stuttering; "]);
+    return {
+      declarations: [
+        `machine ${spec} { ${stuttering}var over: Bool = false; rule end { require not over; over := true }; fair Ends: weak end }`,
+      ],
+      members: [
+        `var ${done}: Bool = false`,
+        `var ${awake}: Bool = false`,
+        `rule ${toggle} { ${awake} := not ${awake} }`,
+        `rule ${finish} { require ${awake} and not ${done}; ${done} := true }`,
+        `fair ${fair}: strong ${toggle}, ${cx.dice.pick(["weak", "strong"])} ${finish}`,
+        `refinement ${claim}: ${cx.dice.pick(["forward", "backward"])} to ${spec} with fairness { ${spec}.over := ${done} } finally ${spec}.over == ${done}`,
+      ],
+    };
+  },
+
   "goals of which one is out of reach"(cx) {
     const [x, rule, near, far] = names(cx, "v", "r", "P", "P");
     return {
