@@ -62,7 +62,7 @@ export function baseOf(domain: Expr): Expr | undefined {
  */
 export function countingOf({ op, clauses, body, span }: Fold): Counting | undefined {
   const guards = new Guards();
-  const [head, ...others] = throughComprehension(clauses);
+  const { lets, clauses: [head, ...others] } = throughComprehension(clauses);
   if (head.kind !== "for" || head.pattern.kind !== "bind") return undefined;
   const [subset, set] = [head.pattern.local, baseOf(head.domain)];
   if (set === undefined || !guards.addClauses(others) || !guards.addCondition(body, op === "any"))
@@ -80,7 +80,6 @@ export function countingOf({ op, clauses, body, span }: Fold): Counting | undefi
   });
   const each = build.eachOf(set);
   const varying = new Varying();
-  const lets: build.Let[] = [];
   const [onMembers, onSize]: Clause[][] = [[], []];
   varying.add(head);
   for (const clause of guards.clauses) {
@@ -112,18 +111,30 @@ export function countingOf({ op, clauses, body, span }: Fold): Counting | undefi
   };
 }
 
-/** Where the first clause loops over a named set such as `{q for q in subsets(S) if ...}`, takes that set's clauses. */
-function throughComprehension(clauses: readonly Clause[]): readonly Clause[] {
+/**
+ * Where the first clause loops over a named set such as `{q for q in subsets(S) if ...}`, takes that set's clauses.
+ * `lets` bind the arguments of the def that gives it.
+ */
+function throughComprehension(clauses: readonly Clause[]): { lets: build.Let[]; clauses: readonly Clause[] } {
   const [first, ...rest] = clauses;
-  if (first.kind !== "for" || first.pattern.kind !== "bind") return clauses;
-  const family = definitionOf(first.domain);
-  if (family.kind !== "fold" || family.op !== "collect" || family.type.kind !== "set") return clauses;
-  return [...family.clauses, { kind: "let", local: first.pattern.local, value: family.body }, ...rest];
+  if (first.kind !== "for" || first.pattern.kind !== "bind") return { lets: [], clauses };
+  const { lets, value: family } = definitionOf(first.domain);
+  if (family.kind !== "fold" || family.op !== "collect" || family.type.kind !== "set") return { lets: [], clauses };
+  return { lets, clauses: [...family.clauses, { kind: "let", local: first.pattern.local, value: family.body }, ...rest] };
 }
 
-function definitionOf(expr: Expr): Expr {
-  if (expr.kind === "constant" && !expr.constant.param) return expr.constant.value;
-  const isName =
-    expr.kind === "call" && expr.args.length === 0 && !expr.def.recursive && expr.def.least === undefined;
-  return isName ? expr.def.body : expr;
+function definitionOf(expr: Expr): { lets: build.Let[]; value: Expr } {
+  if (expr.kind === "constant" && !expr.constant.param) return definitionOf(expr.constant.value);
+  if (expr.kind !== "call" || expr.def.recursive || expr.def.least !== undefined) return { lets: [], value: expr };
+  // The conditions may call the same def again, so its parameters get locals of their own.
+  const { params, body } = expr.def;
+  const lets = params.map((param, i) => ({ local: { ...param }, value: expr.args[i] }));
+  const renamed = rewriter({
+    expr: (part, descend) =>
+      part.kind === "local" && params.includes(part.local)
+        ? { ...part, local: lets[params.indexOf(part.local)].local }
+        : descend(),
+  });
+  const inner = definitionOf(params.length > 0 ? renamed.expr(body) : body);
+  return { lets: [...lets, ...inner.lets], value: inner.value };
 }
