@@ -159,10 +159,10 @@ export class Program {
   }
 
   /** The variants of an item that declares a union. */
-  variantsOf({ kind, node: { body } }) {
+  variantsOf({ kind, node: { body, typeParams } }) {
     if (kind !== "type") return [];
     if (body.kind === "union") return body.variants.map(({ name }) => name.text);
-    const lone = body.kind === "alias" && body.type.kind === "name" && body.type.text;
+    const lone = !typeParams && body.kind === "alias" && body.type.kind === "name" && body.type.text;
     const isType =
       BUILT_IN.has(lone) || this.declarations.some((item) => item.kind === "type" && nameOf(item) === lone);
     return lone && !isType ? [lone] : [];
@@ -207,14 +207,14 @@ export class Program {
     );
   }
 
-  /** The one declaration that a name means in an item, if no local, variant or `override` could hide it. */
+  /** The one declaration that a name means in an item, if that is not generic, and no local, variant or `override` could hide it. */
   resolve(name, item) {
     if (localsOf(item).has(name) || this.variants.has(name)) return undefined;
     const named = (items) => items.filter((other) => isDeclaration(other) && nameOf(other) === name);
     const members = item.machine ? named(this.family(item.machine).flatMap(({ members }) => members)) : [];
     const found = members.length > 0 ? members : named(this.globals);
     const isVisible = members.length === 0 || this.ancestry(item.machine).includes(members[0].machine);
-    return found.length === 1 && isVisible ? found[0] : undefined;
+    return found.length === 1 && isVisible && !found[0].node.typeParams ? found[0] : undefined;
   }
 
   /** Whether these words of the item `from` would mean the same in the item `to`. */

@@ -1,6 +1,7 @@
 // Random well-typed models, for comparing the compiler with the interpreter.
 import { declareTypes } from "./generator/declarations.js";
 import { Dice } from "./generator/dice.js";
+import { declareGenerics } from "./generator/generics.js";
 import { braced, option } from "./generator/grammar.js";
 import { machines } from "./generator/machine.js";
 import { def } from "./generator/members.js";
@@ -39,6 +40,7 @@ function emptyScope(seed) {
 
 /** The lines of a model. `more` gives further members for `M`, from the scope of its own. */
 function modelLines(cx, more) {
+  declareGenerics(cx);
   declareTypes(cx);
   if (topLevelDef(cx)) cx.defs = [def(cx)];
   const rest = [...cx.defs.flatMap(({ lines }) => lines), ...machines(cx, more), "check M"];

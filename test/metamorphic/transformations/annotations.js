@@ -7,6 +7,7 @@ import { partsOf, typeOf } from "../types.js";
 function definitions(program) {
   return program.declarations.flatMap((item) => {
     const { node, file } = item;
+    if (node.typeParams) return [];
     const bindings = entriesIn(node)
       .filter(({ key, node }) => key === "binding" && node.pattern.kind === "name")
       .map(({ node: { pattern, type, value } }) => ({ item, type, value, head: pattern }));
@@ -31,7 +32,7 @@ const isMachineInteger = ({ text }) => /^U?[iI]nt(8|16|32)$|^uint(8|16)$/.test(t
  * Whether an annotation may convert its value, as the language defines: a number wraps or stops wrapping, braces
  * make a bag, a tuple becomes a term, and a value becomes an optional one.
  */
-function converts(program, type) {
+export function converts(program, type) {
   const parts = partsOf(program, type);
   const mayWrap = entriesIn(program.declarations.map(({ node }) => node)).some(
     ({ node }) =>

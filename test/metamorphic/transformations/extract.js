@@ -41,6 +41,15 @@ export function isEvaluated(entry) {
   );
 }
 
+/** Whether the entry is an expression whose text can be replaced. */
+export function isValue(entry) {
+  const { node, key, parent } = entry;
+  if (!VALUE_KEYS.includes(key) || !node.span || !isEvaluated(entry)) return false;
+  if (parent.node.span === node.span || (node.kind === "call" && node.call)) return false;
+  // A lone name between braces may be a record's field.
+  return parent.node.kind !== "item" || node.kind !== "name";
+}
+
 /**
  * The item's parameters that the text in `span` uses. Undefined if it shares another local with the text around it,
  * since the type of that is not written anywhere.
@@ -88,15 +97,11 @@ export function extractDef(program, dice) {
     "next",
     ...program.machines.map(nameOf),
   ];
-  const members = program.members.filter(({ kind, node }) => !node.bodiless && kind !== "type");
+  const members = program.members.filter(({ kind, node }) => !node.bodiless && !node.typeParams && kind !== "type");
   return forSome(dice, members, (item) =>
     forSome(dice, entriesIn(item.node), (entry) => {
-      const { node, key, parent } = entry;
-      if (!VALUE_KEYS.includes(key) || !node.span || node.kind === "literal" || !isEvaluated(entry))
-        return undefined;
-      if (parent.node.span === node.span || (node.kind === "call" && node.call)) return undefined;
-      // A lone name between braces may be a record's field.
-      if (parent.node.kind === "item" && node.kind === "name") return undefined;
+      const { node } = entry;
+      if (!isValue(entry) || node.kind === "literal") return undefined;
       const type = typeOf(program, item, node);
       const words = new Set(namesIn([node]).map(({ node }) => node.text));
       // In a formula, `fired r` and `enabled r` are no more expressions than its operators are.

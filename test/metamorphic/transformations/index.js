@@ -12,6 +12,7 @@ import {
 import { addAnnotation, removeAnnotation, restateBinderRange } from "./annotations.js";
 import { splitIntoDiamond, swapBases } from "./diamond.js";
 import { extractDef, extractProc } from "./extract.js";
+import { generaliseDef, generaliseType, wrapExpressions, wrapTypes } from "./generics.js";
 import { expandQuantifier, inlineDef, inlineProc } from "./inline.js";
 import { moveBehindAlias, moveToBase, moveToImport } from "./move.js";
 import { renameLocal, renameMember } from "./rename.js";
@@ -49,6 +50,11 @@ export const TRANSFORMATIONS = {
   "spell out named fields": { apply: spellOutFields },
   "spell out a choose": { apply: spellOutChoose },
   "spell out a whole var": { apply: spellOutWholeVar },
+  "wrap types in generics": { apply: wrapTypes },
+  // Nothing tells the type of a `none` or `{}` that stands where no type is expected.
+  "wrap expressions in generics": { apply: wrapExpressions, refusals: ["needs-type"] },
+  "make a def generic": { apply: generaliseDef, refusals: ["needs-type"] },
+  "make a type generic": { apply: generaliseType, refusals: ["needs-type"] },
   "move to a base machine": { apply: moveToBase },
   "split into a diamond": { apply: splitIntoDiamond },
   "swap the bases": { apply: swapBases },

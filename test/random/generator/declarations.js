@@ -1,4 +1,5 @@
 // The top of a model: its parameters and its types.
+import { typeLines } from "./generics.js";
 import { forms, fresh, option } from "./grammar.js";
 import * as T from "./types.js";
 import { labelled } from "./variants.js";
@@ -134,7 +135,7 @@ const compoundType = forms("type", {
 /** Declares a type under a new name, and adds it to those that the model draws on. */
 export function declareType(cx, type) {
   const name = fresh(cx, "T");
-  cx.declarations.push(`type ${name} = ${type.text}`);
+  cx.declarations.push(...typeLines(cx, name, type));
   const declared = { ...type, name, text: name };
   cx.types.push(declared);
   return declared;

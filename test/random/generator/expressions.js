@@ -1,6 +1,7 @@
 // Expressions of any type. Every one is an atom or is in brackets, so precedence never matters.
 import { collectionExpr, collectionLiteral } from "./collections.js";
 import { condition } from "./conditions.js";
+import { throughGeneric } from "./generics.js";
 import { applied, bind, feature, forms, fresh, hazard, option } from "./grammar.js";
 import { numberExpr, numberLiteral } from "./numbers.js";
 import { arms, binder, guard, test } from "./patterns.js";
@@ -71,6 +72,10 @@ export function letting(cx, type, body) {
 }
 
 function generate(cx, type) {
+  return throughGeneric(cx, type, plainExpr(cx, type));
+}
+
+function plainExpr(cx, type) {
   if (cx.depth <= 0) return leaf(cx, type);
   if (cx.dice.chance(0.5)) return anyTypeExpr(cx, type);
   if (type.kind === "bool") return condition(cx);

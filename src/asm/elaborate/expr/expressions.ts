@@ -7,6 +7,7 @@ import type { Expr, Type } from "../../core/expr.js";
 import { assertNever } from "../../core/source.js";
 import { INT, isTerm, NEVER } from "../../core/types.js";
 import type { TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
+import { namesGenericType, needOfGeneric } from "../generics/hints.js";
 import { namesConstructor } from "../names/constructor-names.js";
 import { misplacedField } from "../names/field-names.js";
 import { referenceOf, resolve } from "../names/resolve.js";
@@ -122,27 +123,28 @@ export function needForHint(scope: Scope, term: TermSyntax): number {
   const least = (terms: readonly TermSyntax[]): number => (terms.some((inner) => need(inner) < 2) ? 1 : 2);
   switch (term.kind) {
     case "name":
+    case "member":
     case "call": {
       const { head, args } = referenceOf(term);
+      const generic = needOfGeneric(scope, term);
+      if (generic !== undefined) return generic;
       if (head.kind !== "name" || (scope.locals.has(head.text) && args.length === 0)) return 0;
-      const entities = entitiesNamed(scope, head.text);
-      const unions = unionsWith(scope, head.text);
-      if (head.text === "none" || unions.length > 1 || unions.at(0)?.generic) return 2;
+      const entities = entitiesNamed(scope, head.text).length;
+      const unions = unionsWith(scope, head.text).length;
+      if (head.text === "none" || unions > 1) return 2;
       if (namesConstructor(scope, head.text, args.length)) return most(args);
-      if (entities.at(0)?.kind === "generic def") return least(args);
-      if (entities.length > 0)
-        return unions.length || Number(args.length === 0 && mayBeWhole(scope, head.text));
+      if (entities > 0) return unions || Number(args.length === 0 && mayBeWhole(scope, head.text));
       if (head.text === "some") return most(args);
-      return unions.length === 0 && args.length === 0 ? 1 : 0;
+      return unions === 0 && args.length === 0 ? 1 : 0;
     }
     case "tuple":
       return most(term.items);
     case "list":
       return least(term.items);
     case "braces": {
-      if (term.type) return 0;
+      if (term.type && !namesGenericType(scope, term.type)) return 0;
       const values = term.entries.flatMap((entry) => ("value" in entry ? [entry.value] : []));
-      return term.entries.every((entry) => entry.kind === "item") ? least(values) : most(values);
+      return !term.type && term.entries.every((entry) => entry.kind === "item") ? least(values) : most(values);
     }
     case "comprehension":
     case "match":

@@ -61,7 +61,9 @@ export function inferTypeArguments(scope: Scope, use: Use): Inferred {
     given.isOpen(param) ? { i, need: needForHint(scope, args[i]) } : [],
   );
   for (const { i, need } of open.sort((a, b) => a.need - b.need)) {
-    const context = need < 2 && generic.variables.includes(result as Type) ? unlifted : expected;
+    // The less an argument needs a hint, the less the expected type may change it.
+    const mayGuide = need === 2 || (need === 1 && !given.hasCheckedPart(params[i]));
+    const context = !mayGuide ? undefined : need === 1 && generic.variables.includes(result as Type) ? unlifted : expected;
     const wanted = given.hintFor(params[i], context);
     const expr = infer(scope, args[i], wanted.kind === "never" ? undefined : wanted);
     add(params[i], expr);
@@ -109,6 +111,11 @@ class Bindings {
     return this.generic.variables.includes(type) || this.partsOf(type).some((part) => this.isOpen(part));
   }
 
+  /** Whether a type parameter occurs in a record or a union, whose literals must fit their hint. */
+  hasCheckedPart(type: Type): boolean {
+    return allPartsOf(type).some((part) => (asForm(part, "record") ?? asForm(part, "union")) && this.isOpen(part));
+  }
+
   /** Binds the type parameters in `pattern` so that a value of `actual` converts to it, and tells whether it can. */
   match(pattern: Type, actual: Type): boolean {
     if (actual.kind === "never" || !this.isOpen(pattern)) return true;
@@ -137,7 +144,7 @@ class Bindings {
   }
 
   /** The hint for an argument: its parameter's type, as far as that is known. */
-  hintFor(param: Type, fallback: Bindings): Type {
+  hintFor(param: Type, fallback: Bindings | undefined): Type {
     return this.substitute(param, (variable) => this.typeOf(variable, fallback) ?? NEVER);
   }
 

@@ -39,6 +39,11 @@ export function lowerExceptionPattern(scope: Scope, term: TermSyntax): LoweredPa
         ? known.type
         : labelFor(scope, known.type, first.span).type;
     const meaning = resolve(scope, referenceOf(first));
+    if (meaning?.kind === "variant" && scope.checker.instances.templates.has(meaning.type)) {
+      fail("needs-type", first.span, `nothing here tells which ${meaning.type.name} the exceptions are`, {
+        help: "write the union with its type arguments before the variant, as in 'Failure<Int>.denied(?code)'",
+      });
+    }
     if (meaning?.kind === "variant") return labelFor(scope, meaning.type, first.span).type;
     if (meaning?.kind === "local") return labelFor(scope, meaning.local.type, first.span).type;
     return meaning ? labelFor(scope, infer(scope, first).type, first.span).type : { kind: "never" as const };
