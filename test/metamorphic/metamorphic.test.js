@@ -28,6 +28,8 @@ const SHARES = {
   "spell out a choose": 0.05,
   "spell out a whole var": 0.05,
   "move behind an alias": 0.5,
+  "make a def generic": 0.15,
+  "make a type generic": 0.1,
   "swap the bases": 0.1,
 };
 
@@ -37,11 +39,13 @@ const BUNDLED_SHARE = 0.7;
 /** Of the edited models, at most this share may be refused, even for a reason that the transformation lists. */
 const MAX_REFUSED = 0.25;
 
-// `mondex/money` has definitions for other models, and no machine. Protocols have transformations of their own.
+// Some files have definitions for other models, and no machine. Protocols have transformations of their own.
 const bundledNames = shuffled(
   new Dice(0),
   bundledModels().flatMap(({ name, path }) =>
-    name === "mondex/money" || /^protocol /m.test(readFileSync(path, "utf8")) ? [] : name,
+    /^(machine|check) /m.test(readFileSync(path, "utf8")) && !/^protocol /m.test(readFileSync(path, "utf8"))
+      ? name
+      : [],
   ),
 );
 

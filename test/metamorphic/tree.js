@@ -11,7 +11,12 @@ export function entriesIn(root) {
   const visit = (node, key, parent) => {
     if (Array.isArray(node)) return node.forEach((item) => visit(item, key, parent));
     if (typeof node !== "object" || node === null || "source" in node) return;
-    const entry = { node, key, parent, inType: parent?.inType || parent?.node.kind === "generic" || TYPE_KEYS.includes(key) };
+    const entry = {
+      node,
+      key,
+      parent,
+      inType: parent?.inType || parent?.node.kind === "generic" || TYPE_KEYS.includes(key),
+    };
     entries.push(entry);
     for (const [field, child] of Object.entries(node)) visit(child, field, entry);
   };

@@ -62,7 +62,10 @@ export function baseOf(domain: Expr): Expr | undefined {
  */
 export function countingOf({ op, clauses, body, span }: Fold): Counting | undefined {
   const guards = new Guards();
-  const { lets, clauses: [head, ...others] } = throughComprehension(clauses);
+  const {
+    lets,
+    clauses: [head, ...others],
+  } = throughComprehension(clauses);
   if (head.kind !== "for" || head.pattern.kind !== "bind") return undefined;
   const [subset, set] = [head.pattern.local, baseOf(head.domain)];
   if (set === undefined || !guards.addClauses(others) || !guards.addCondition(body, op === "any"))
@@ -119,13 +122,18 @@ function throughComprehension(clauses: readonly Clause[]): { lets: build.Let[]; 
   const [first, ...rest] = clauses;
   if (first.kind !== "for" || first.pattern.kind !== "bind") return { lets: [], clauses };
   const { lets, value: family } = definitionOf(first.domain);
-  if (family.kind !== "fold" || family.op !== "collect" || family.type.kind !== "set") return { lets: [], clauses };
-  return { lets, clauses: [...family.clauses, { kind: "let", local: first.pattern.local, value: family.body }, ...rest] };
+  if (family.kind !== "fold" || family.op !== "collect" || family.type.kind !== "set")
+    return { lets: [], clauses };
+  return {
+    lets,
+    clauses: [...family.clauses, { kind: "let", local: first.pattern.local, value: family.body }, ...rest],
+  };
 }
 
 function definitionOf(expr: Expr): { lets: build.Let[]; value: Expr } {
   if (expr.kind === "constant" && !expr.constant.param) return definitionOf(expr.constant.value);
-  if (expr.kind !== "call" || expr.def.recursive || expr.def.least !== undefined) return { lets: [], value: expr };
+  if (expr.kind !== "call" || expr.def.recursive || expr.def.least !== undefined)
+    return { lets: [], value: expr };
   // The conditions may call the same def again, so its parameters get locals of their own.
   const { params, body } = expr.def;
   const lets = params.map((param, i) => ({ local: { ...param }, value: expr.args[i] }));

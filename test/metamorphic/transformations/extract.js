@@ -97,7 +97,9 @@ export function extractDef(program, dice) {
     "next",
     ...program.machines.map(nameOf),
   ];
-  const members = program.members.filter(({ kind, node }) => !node.bodiless && !node.typeParams && kind !== "type");
+  const members = program.members.filter(
+    ({ kind, node }) => !node.bodiless && !node.typeParams && kind !== "type",
+  );
   return forSome(dice, members, (item) =>
     forSome(dice, entriesIn(item.node), (entry) => {
       const { node } = entry;

@@ -50,12 +50,15 @@ export function wrapTypes(program, dice) {
 
 /** An argument cannot bind names for what follows the call, be a formula, or call a proc. */
 function valuesIn(program, item) {
-  const routines = program.members.filter(({ kind }) => ["rule", "proc", "channel"].includes(kind)).map(nameOf);
+  const routines = program.members
+    .filter(({ kind }) => ["rule", "proc", "channel"].includes(kind))
+    .map(nameOf);
   const isPlain = ({ node }) =>
     !["binder", "temporal", "enabled", "wildcard", "either", "rest"].some((kind) => contains(node, kind)) &&
     !overlaps(routines, wordsIn([node]));
   // A caveat compares the text of a var's declared value with what `init` stores.
-  if (["type", "temporal", "knows", "secret", "var", "init"].includes(item.kind) || item.node.least) return [];
+  if (["type", "temporal", "knows", "secret", "var", "init"].includes(item.kind) || item.node.least)
+    return [];
   return entriesIn(item.node)
     .filter((entry) => isValue(entry) && !Array.isArray(entry.parent.node[entry.key]) && isPlain(entry))
     .map(({ node }) => node);
@@ -88,7 +91,9 @@ export function generaliseDef(program, dice) {
         .map((entry) => ({ ...entry, item })),
     );
     const isCall = ({ key, item }) =>
-      key === "callee" && program.resolve(name.text, item) === def && program.meansTheSame(wordsIn([type]), def, item);
+      key === "callee" &&
+      program.resolve(name.text, item) === def &&
+      program.meansTheSame(wordsIn([type]), def, item);
     if (!uses.every(isCall) || uses.some((use) => enclosing(use).some(({ key }) => key === "pattern")))
       return undefined;
     const variable = program.freshName("Variable");
@@ -109,7 +114,8 @@ export function generaliseType(program, dice) {
     const fields =
       body.variants?.flatMap((variant) => variant.fields.map(({ type }) => type)) ??
       body.type?.entries?.map(({ value }) => value);
-    const field = fields && dice.pick(fields);
+    // Unions are rarer, since a variant without that field is then refused where no type is expected.
+    const field = fields && (!body.variants || dice.chance(0.4)) && dice.pick(fields);
     if (!field || textOf(field).includes(")")) return undefined;
     const [generic, variable] = ["Generic", "Variable"].map((prefix) => program.freshName(prefix));
     return program.edited([

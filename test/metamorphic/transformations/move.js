@@ -100,7 +100,11 @@ export function moveBehindAlias(program, dice) {
     ];
     if (overlaps(rivals, names)) return undefined;
     return entriesIn([staying.map(({ node }) => node), syntax.checks])
-      .filter(({ node, parent }) => (node.kind === "name" || (parent?.node.kind === "generic" && !parent.node.qualifier)) && names.has(node.text))
+      .filter(
+        ({ node, parent }) =>
+          (node.kind === "name" || (parent?.node.kind === "generic" && !parent.node.qualifier)) &&
+          names.has(node.text),
+      )
       .filter(({ node }, i, all) => all.findIndex((other) => other.node === node) === i)
       .map(({ node }) => insertBefore(node, `${alias}.`));
   });

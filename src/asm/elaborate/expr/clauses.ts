@@ -65,6 +65,7 @@ function lowerGenerator(scope: Scope, qualifier: Extract<Qualifier, { kind: "for
   );
   const domain =
     attempt(scope, () => source?.domain(pattern, bound)) ?? placeholder(BROKEN, qualifier.domain.span);
+  scope.checker.instances.bounds.inferredFrom(domain, bound);
   return { lets, bound, clause: { kind: "for", pattern, domain } };
 }
 
@@ -134,6 +135,7 @@ export function lowerBinding(scope: Scope, binding: BindingSyntax): Bindings {
     bindBareNames(binding.pattern, () => true),
     declared ?? value.type,
   );
+  if (!declared) scope.checker.instances.bounds.inferredFrom(value, bound);
   const lets: Let[] = [];
   const destructure = (part: Pattern, whole: Expr): void => {
     if (part.kind === "guarded") {

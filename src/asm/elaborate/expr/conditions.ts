@@ -31,6 +31,7 @@ export function lowerLogic(scope: Scope, term: TermSyntaxOf<"not" | "is" | "bina
   if (term.kind === "is") {
     const subject = inferOrBroken(scope, term.subject, hintForThrown(scope, term));
     const { pattern, bound } = lowerTestPattern(scope, term.pattern, subject.type);
+    scope.checker.instances.bounds.inferredFrom(subject, bound);
     return { expr: matches(subject, pattern, span), bound };
   }
   const { first, links } = chainOf(

@@ -144,7 +144,9 @@ export function needForHint(scope: Scope, term: TermSyntax): number {
     case "braces": {
       if (term.type && !namesGenericType(scope, term.type)) return 0;
       const values = term.entries.flatMap((entry) => ("value" in entry ? [entry.value] : []));
-      return !term.type && term.entries.every((entry) => entry.kind === "item") ? least(values) : most(values);
+      return !term.type && term.entries.every((entry) => entry.kind === "item")
+        ? least(values)
+        : most(values);
     }
     case "comprehension":
     case "match":

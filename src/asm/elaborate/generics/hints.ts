@@ -58,6 +58,10 @@ function genericAt(scope: Scope, term: TermSyntax): Signature | undefined {
   const { syntax } = meaning;
   const { text } = head.kind === "member" ? head.name : (head as Name);
   const variants = syntax.kind === "type" && syntax.body.kind === "union" ? syntax.body.variants : [];
-  const params = syntax.kind === "def" ? syntax.params : variants.find(({ name }) => name.text === text)?.fields;
-  return syntax.typeParams && params && { typeParams: syntax.typeParams, params, isVariant: syntax.kind === "type" };
+  const params =
+    syntax.kind === "def" ? syntax.params : variants.find(({ name }) => name.text === text)?.fields;
+  return (
+    syntax.typeParams &&
+    params && { typeParams: syntax.typeParams, params, isVariant: syntax.kind === "type" }
+  );
 }

@@ -19,7 +19,6 @@ import type { Scope } from "../names/scope.js";
 import { narrow } from "../typing/machine-integers.js";
 import { coerce, commonType, mismatch, withParts } from "../typing/unify.js";
 import { limitSize } from "../typing/written-types.js";
-import { agreedType, declaredType } from "./bounds.js";
 import { typeInstance } from "./declare.js";
 import type { Generic } from "./instances.js";
 
@@ -51,7 +50,7 @@ export function inferTypeArguments(scope: Scope, use: Use): Inferred {
     return bindings;
   });
   const add = (param: Type, expr: Expr): void => {
-    if (!given.match(param, declaredType(scope.checker.instances, expr)))
+    if (!given.match(param, scope.checker.instances.bounds.declaredType(expr)))
       mismatch(expr, showType(given.substitute(param, (variable) => given.typeOf(variable) ?? variable)));
   };
   for (const [param, expr] of use.lowered ?? []) add(param, expr);
@@ -63,7 +62,11 @@ export function inferTypeArguments(scope: Scope, use: Use): Inferred {
   for (const { i, need } of open.sort((a, b) => a.need - b.need)) {
     // The less an argument needs a hint, the less the expected type may change it.
     const mayGuide = need === 2 || (need === 1 && !given.hasCheckedPart(params[i]));
-    const context = !mayGuide ? undefined : need === 1 && generic.variables.includes(result as Type) ? unlifted : expected;
+    const context = !mayGuide
+      ? undefined
+      : need === 1 && generic.variables.includes(result as Type)
+        ? unlifted
+        : expected;
     const wanted = given.hintFor(params[i], context);
     const expr = infer(scope, args[i], wanted.kind === "never" ? undefined : wanted);
     add(params[i], expr);
@@ -113,7 +116,9 @@ class Bindings {
 
   /** Whether a type parameter occurs in a record or a union, whose literals must fit their hint. */
   hasCheckedPart(type: Type): boolean {
-    return allPartsOf(type).some((part) => (asForm(part, "record") ?? asForm(part, "union")) && this.isOpen(part));
+    return allPartsOf(type).some(
+      (part) => (asForm(part, "record") ?? asForm(part, "union")) && this.isOpen(part),
+    );
   }
 
   /** Binds the type parameters in `pattern` so that a value of `actual` converts to it, and tells whether it can. */
@@ -140,7 +145,7 @@ class Bindings {
     const other = isComplete(common) ? undefined : fallback?.typeOf(variable);
     const type = other ? commonType(common, other) : common;
     if (!type || !isComplete(type)) return undefined;
-    return agreedType(this.scope.checker.instances, type, other ? [...all, other] : all);
+    return this.scope.checker.instances.bounds.agreed(type, other ? [...all, other] : all);
   }
 
   /** The hint for an argument: its parameter's type, as far as that is known. */

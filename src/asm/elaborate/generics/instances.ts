@@ -7,7 +7,7 @@ import { MAX_GROWING_INSTANCES, MAX_INSTANCES } from "../../syntax/limits.js";
 import type { DeclarationOf } from "../../syntax/tree.js";
 import { type Entity, type EntityOf, giveUp, type Lazy, type Scope } from "../names/scope.js";
 import type { TypeIds } from "../typing/type-ids.js";
-import { withoutBounds } from "./bounds.js";
+import { Bounds } from "./bounds.js";
 import { TypeKeys } from "./type-keys.js";
 
 /** A type or def with type parameters. Each machine that inherits a generic def has its own. */
@@ -33,11 +33,12 @@ type Origin = Pick<Instance, "generic" | "args">;
 
 /** The instances of one model. Text that is checked apart from the model, such as a query, adds to a `layer`. */
 export class Instances {
-  readonly keys: TypeKeys;
+  readonly bounds: Bounds;
   /** The declarations that have an instance. */
   readonly used = new Set<Generic["syntax"]>();
   /** The generic records and unions, by their templates. A literal that names no instance has such a type at first. */
   readonly templates: Map<Type, Generic>;
+  private readonly keys: TypeKeys;
   private readonly unionIds: Map<string, number>;
   /** By the object, or for a type that is derived from an instance, by its id and then without bounds. */
   private readonly origins: Map<Type | number, Origin>;
@@ -53,6 +54,7 @@ export class Instances {
     this.unionIds = outer?.unionIds ?? new Map<string, number>();
     this.origins = outer?.origins ?? new Map<Type | number, Origin>();
     this.keys = outer?.keys ?? new TypeKeys((type) => this.originOf(type)?.args ?? []);
+    this.bounds = outer?.bounds ?? new Bounds(this.keys, (type) => this.originOf(type) !== undefined);
   }
 
   /** What is made in the layer is forgotten with it, along with any error in it. */
@@ -105,7 +107,7 @@ export class Instances {
     if (!this.origins.has(type.id))
       this.origins.set(type.id, {
         generic: origin.generic,
-        args: origin.args.map((arg) => withoutBounds(this, arg)),
+        args: origin.args.map((arg) => this.bounds.erased(arg)),
       });
   }
 

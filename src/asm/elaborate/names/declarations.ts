@@ -216,6 +216,7 @@ function lowerConstant(scope: Scope, syntax: DeclarationOf<"param" | "const">): 
   // The range of the value does not restrict the constant: `param b = a` may be set to any number.
   type ??= value.type.kind === "int" && (syntax.kind === "param" || !value.type.width) ? INT : value.type;
   const constant = { ...declared(syntax), param: syntax.kind === "param", type, ...range, value };
+  if (!written) scope.checker.instances.bounds.inferredFrom(value, [constant]);
   scope.checker.constants.push(constant);
   return constant;
 }
@@ -244,6 +245,7 @@ function typeDef(scope: Scope, syntax: DeclarationOf<"def">, definition: Checked
   const def = withLateFields<Mutable<WrittenDef>>(head, ["body"]);
   if (result) scope.checker.mentions.add({ kind: "value", of: definition });
   else def.body = inferOrBroken(bind(scope, params), syntax.body);
+  if (!result) scope.checker.instances.bounds.inferredFrom(def.body, [def]);
   if (syntax.least) requireLeastResult(scope.checker, syntax, result);
   scope.checker.defs.push(def);
   return { def, result: result ?? def.body.type };
