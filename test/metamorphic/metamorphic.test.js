@@ -30,7 +30,6 @@ const SHARES = {
   "move behind an alias": 0.5,
   "make a def generic": 0.15,
   "make a type generic": 0.1,
-  "swap the bases": 0.1,
 };
 
 /** The same for the bundled models, over all transformations together. */

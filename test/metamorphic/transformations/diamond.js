@@ -57,7 +57,11 @@ export function splitIntoDiamond(program, dice) {
   });
 }
 
-export function swapBases(program) {
+/** A model in which no machine has several bases gets a diamond first. */
+export function swapBases(given, dice) {
+  const hasSeveral = given.machines.some(({ node }) => node.bases.length > 1);
+  const program = hasSeveral ? given : splitIntoDiamond(given, dice);
+  if (!program) return undefined;
   const edits = program.machines.flatMap(({ node: { bases } }) =>
     bases.map((base, i) => replace(base, textOf(bases.at(-1 - i)))),
   );
