@@ -56,23 +56,31 @@ function parseQuery({ checker: { report } }: Scope, text: string): TermSyntax {
 /** Lowers an expression on one state of a machine that is already lowered. Throws a `ModelError` with its mistakes. */
 export function lowerApart(outer: Scope, lower: (scope: Scope) => Expr): Expr {
   const report = new Diagnostics();
-  const checker = withReport(outer.checker, report);
-  const scope = { ...outer, checker };
+  const expr = checkedApart(outer.checker, report, (checker) =>
+    report.attempt(() => {
+      const scope = { ...outer, checker };
+      const lowered = restrict(scope, "this expression", lower(scope));
+      requireLaidOut(scope, lowered);
+      return lowered;
+    }),
+  );
+  report.conclude();
+  return expr as Expr;
+}
+
+/** Runs `lower` with a checker of its own, and then the checks that it has deferred. The model must be lowered. */
+export function checkedApart<T>(outer: Checker, report: Diagnostics, lower: (checker: Checker) => T): T {
+  const checker = withReport(outer, report);
   checker.instances.release();
-  const expr = report.attempt(() => {
-    const lowered = restrict(scope, "this expression", lower(scope));
-    requireLaidOut(scope, lowered);
-    return lowered;
-  });
+  const lowered = lower(checker);
   requireUptosUsed(checker);
-  const whole = { ...checker, defs: [...outer.checker.defs, ...checker.defs] };
+  const whole = { ...checker, defs: [...outer.defs, ...checker.defs] };
   checkEffects(whole);
   if (checker.defs.length > 0) {
     orderConstants(whole);
     groupLeastDefs(whole);
   }
-  report.conclude();
-  return expr as Expr;
+  return lowered;
 }
 
 /** The machine's state is already laid out, so the expression cannot add a hidden variable to it. */

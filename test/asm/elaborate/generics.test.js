@@ -220,11 +220,13 @@ test("generics come through an import with an alias, and results name their inst
         var last: mail.Envelope<mail.Reply<Bool>> = { body: no }
         rule r { last := mail.Envelope { body: mail.yes(mail.length<Bool>([]) == 0) } }
         invariant P: mail.no == last.body
-      }`,
+      }
+      scenario S of M { check mail.length([1, 2]) == 2 }`,
   });
   const run = async (...args) => (await mcheck(args, { cwd })).stdout;
   const { types } = JSON.parse(await run("main.mcheck", "--json")).checks[0].properties[0].trace;
   expect(types.flatMap(({ name }) => name ?? []).sort()).toEqual(["Envelope<Reply<Bool>>", "Reply<Bool>"]);
   expect(await run("describe", "main.mcheck")).toContain("Envelope<Reply<Bool>>");
+  expect((await mcheck(["test", "main.mcheck"], { cwd })).code).toBe(0);
   expect(await run("eval", "main.mcheck", "mail.length([1, 2, 3])")).toBe("3\n");
 });

@@ -17,9 +17,8 @@ import { type Checker, withReport } from "../checker.js";
 import { check } from "../expr/expressions.js";
 import { lowerPattern } from "../expr/patterns.js";
 import { type MachineScope, machineScope, type Scope } from "../names/scope.js";
-import { requireLaidOut } from "../query.js";
-import { checkEffects, restrict } from "../restrictions.js";
-import { requireUptosUsed } from "../security/templates.js";
+import { checkedApart, requireLaidOut } from "../query.js";
+import { restrict } from "../restrictions.js";
 
 /** Stands for what a step receives, or what a channel's own step drops or adds, unless the rule binds this name. */
 const MESSAGE = "message";
@@ -39,15 +38,6 @@ export function enableScenarioLines(checker: Checker, machine: MachineScope): vo
     report.conclude();
     return line as ScenarioLine;
   };
-}
-
-/** Runs `lower` with a checker of its own, and then the checks that it has deferred. */
-export function checkedApart<T>(outer: Checker, report: Diagnostics, lower: (checker: Checker) => T): T {
-  const checker = withReport(outer, report);
-  const lowered = lower(checker);
-  requireUptosUsed(checker);
-  checkEffects(checker);
-  return lowered;
 }
 
 export function lowerLine(scope: Scope, machine: Machine, line: ScenarioLineSyntax): ScenarioLine {

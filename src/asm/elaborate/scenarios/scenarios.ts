@@ -15,7 +15,8 @@ import { lowerSettings } from "../expectations.js";
 import type { Declarations } from "../names/files.js";
 import { resolveMachine } from "../names/resolve.js";
 import { attempt, duplicate, giveUp, type MachineScope, machineScope, type Scope } from "../names/scope.js";
-import { checkedApart, lowerLine } from "./lines.js";
+import { checkedApart } from "../query.js";
+import { lowerLine } from "./lines.js";
 
 interface DeclaredScenario {
   readonly syntax: ScenarioSyntax;
