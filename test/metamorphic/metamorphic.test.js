@@ -86,6 +86,8 @@ test.skipIf(seeds.length < DEFAULT_SEEDS)("the transformations apply, and give v
     expect.soft(valid / tried, `valid after '${name}'`).toBeGreaterThanOrEqual(SHARES[name] ?? USUAL_SHARE);
     expect.soft(refused / (refused + valid), `refused after '${name}'`).toBeLessThanOrEqual(MAX_REFUSED);
   }
-  const total = (count) => Object.values(summaries.bundled.tally).reduce((sum, one) => sum + one[count], 0);
+  // Few bundled models have a short form to spell out.
+  const general = Object.entries(summaries.bundled.tally).filter(([name]) => !name.startsWith("spell out"));
+  const total = (count) => general.reduce((sum, [, one]) => sum + one[count], 0);
   expect(total("valid") / total("tried")).toBeGreaterThanOrEqual(BUNDLED_SHARE);
 });
