@@ -30,7 +30,8 @@ export interface Resources {
   ) => SideVerdict;
 }
 
-export const NO_SIDE_SEARCH = "it cannot start from a scenario";
+/** Why a side search is not made if `isFromScenario`. */
+export const NO_SIDE_SEARCH = "a changed machine cannot be searched from a scenario";
 
 /** One thread and a heap of its own. */
 export interface SideEngine {

@@ -9,7 +9,7 @@ import type { Variable } from "../../../asm/core/model.js";
 import { BOOL } from "../../../asm/core/types.js";
 import { nodesIn } from "../../../asm/core/walk.js";
 import type { Interpreter } from "../../../asm/interpret/interpreter.js";
-import type { CaveatSource, CaveatProbe } from "../source.js";
+import { NO_SIDE_SEARCH, type CaveatSource, type CaveatProbe } from "../source.js";
 import { isSecurityClaim } from "./claims.js";
 import { deliveriesOf, suppliesIn } from "./deliveries.js";
 import { derivableFrom, eachHeld, isSameNominal, type NominalType } from "./expressions.js";
@@ -111,11 +111,13 @@ function lacksKey({ missing: { pairs }, isAttack, cutShort }: Reliance<MissingKe
 }
 
 function unfinished(code: Caveat["code"], addition: string, reason: string): Caveat {
+  const why =
+    reason === NO_SIDE_SEARCH
+      ? `${reason};`
+      : `the search for that ended early (${reason}); let it finish, or`;
   return {
     code,
-    message:
-      `it is not known whether this holds if the attacker has ${addition}, since the search for that ended early ` +
-      `(${reason}); let it finish, or give the attacker that in the model`,
+    message: `it is not known whether this holds if the attacker has ${addition}, since ${why} give the attacker that in the model`,
   };
 }
 
