@@ -54,7 +54,11 @@ export function stepLines(interpreter: Interpreter, step: TakenStep): WrittenLin
     },
   );
   const pins = messages.length > 0 ? [choices, [...choices, ...messages]] : [choices];
-  return pins.flatMap((some) => lineWith(args, some) ?? []);
+  const lines = pins.flatMap((some) => lineWith(args, some) ?? []);
+  // Without its message, a line would have to try all that the attacker can deliver.
+  return received.some(({ location }) => location.variable.channel?.kind === "hostile")
+    ? lines.slice(-1)
+    : lines;
 }
 
 /** Conditions that should be true in `state` and false in `other`. The plainest come first. */

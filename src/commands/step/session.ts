@@ -4,6 +4,7 @@
  */
 import { type Machine, type Model, WELL_DEFINED } from "../../asm/core/model.js";
 import type { Scenario, ScenarioLine } from "../../asm/core/scenario.js";
+import { LimitError } from "../../asm/core/source.js";
 import type { State } from "../../asm/core/value.js";
 import { equal } from "../../asm/interpret/collections.js";
 import { beforeSearch } from "../../asm/interpret/instantiate.js";
@@ -311,7 +312,15 @@ export class Session {
 
   /** Does what the user has asked for, or throws a `ModelError` with the complaint if that takes too long. */
   private request<T>(complaint: string, work: () => T, factor = REQUEST_FACTOR): T {
-    return (this.within(factor * this.timeLimit, work) ?? refuse("too-slow", complaint)).value;
+    const limited = (): T => {
+      try {
+        return work();
+      } catch (thrown) {
+        if (thrown instanceof LimitError) refuse("too-slow", thrown.message);
+        throw thrown;
+      }
+    };
+    return (this.within(factor * this.timeLimit, limited) ?? refuse("too-slow", complaint)).value;
   }
 
   /**

@@ -64,6 +64,11 @@ export class FittingSteps implements Guide {
     return value === undefined ? undefined : members.has(value) ? [value] : [];
   }
 
+  /** The attacker may have too many messages to list, so one that the line spells out is tried alone. */
+  message({ channel }: Stmt & { kind: "receive" }, { received }: Execution): Value | undefined {
+    return this.onlyValue(channel, messagesIn(received));
+  }
+
   admits(_stmt: Stmt, _before: Execution, { choices, received }: Execution): boolean {
     this.poll();
     const values = [...sourced(choices), ...messagesIn(received)];

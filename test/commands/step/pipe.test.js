@@ -177,3 +177,12 @@ test("--timeout ends a line that takes too long", async () => {
     stderr: expect.stringContaining("the time ran out"),
   });
 });
+
+test("saves an attack on a protocol in which the attacker has too many messages to list", async () => {
+  const cwd = folderWith({});
+  const model = "protocols/sts-misbinding";
+  await mcheck(["check", model, "--only", "SignedOnly", "--trace-out", "attack.itf.json"], { cwd });
+  await mcheck(["step", model, "attack.itf.json"], { cwd, input: "save attack.mcheck" });
+  expect(readFileSync(join(cwd, "attack.mcheck"), "utf8")).toContain("violates SamePeers");
+  expect((await mcheck(["test", "attack.mcheck"], { cwd })).code).toBe(0);
+});
