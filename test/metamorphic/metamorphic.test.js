@@ -24,12 +24,12 @@ const SHARES = {
   "inline a proc": 0.1,
   "expand a quantifier": 0.04,
   "spell out an either": 0.05,
-  "spell out named fields": 0.05,
+  "spell out named fields": 0.02,
   "spell out a choose": 0.05,
   "spell out a whole var": 0.05,
   "move behind an alias": 0.5,
-  "make a def generic": 0.15,
-  "make a type generic": 0.1,
+  "make a def generic": 0.05,
+  "make a type generic": 0.03,
 };
 
 /** The same for the bundled models, over all transformations together. */

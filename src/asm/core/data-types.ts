@@ -2,6 +2,7 @@
 
 import type { Width } from "./bits.js";
 import type { Expr, Type } from "./expr.js";
+import { textOf } from "./source.js";
 import { atomsOf, type DataType, isTerm, SOME } from "./types.js";
 
 export type DataTypeUse = DataType<Expr>;
@@ -118,30 +119,41 @@ export function conforms(actual: Type, expected: Type): boolean {
 
 /** A type as messages show it: without its bounds, which never cause a mismatch. */
 export function showType(type: Type): string {
+  return show(type, () => []);
+}
+
+/** A type with its bounds as they are written. */
+export function showBoundedType(type: Type): string {
+  return show(type, (part) => boundsOf(part).map(({ span }) => textOf(span)));
+}
+
+function show(type: Type, boundsIn: (type: Type) => string[]): string {
+  const inner = (part: Type): string => show(part, boundsIn);
   switch (type.kind) {
     case "bool":
       return "Bool";
     case "int":
-      return type.width?.replace(/u?i/, (start) => start.toUpperCase()) ?? "Int";
+      return (
+        type.width?.replace(/u?i/, (start) => start.toUpperCase()) ?? (boundsIn(type).join("..") || "Int")
+      );
     case "never":
       return "_";
     case "symmetric":
       return type.name;
     case "set":
-      return `Set<${showType(type.element)}>`;
+      return `Set<${inner(type.element)}>`;
     case "seq":
-      return `Seq<${showType(type.element)}>`;
+      return `Seq<${[inner(type.element), ...boundsIn(type)].join(", ")}>`;
     case "bag":
-      return `Bag<${showType(type.element)}>`;
+      return `Bag<${[inner(type.element), ...boundsIn(type)].join(", ")}>`;
     case "map":
-      return `Map<${fieldTypes(type.element).map(showType).join(", ")}>`;
+      return `Map<${fieldTypes(type.element).map(inner).join(", ")}>`;
     case "data":
-      return type.name || showStructure(type);
+      return type.name || showStructure(type, typesInside(type).map(inner));
   }
 }
 
-function showStructure(type: DataTypeUse): string {
-  const parts = typesInside(type).map(showType);
+function showStructure(type: DataTypeUse, parts: readonly string[]): string {
   if (type.form === "option") return `${parts[0]}?`;
   if (type.form === "enc") return `Enc<${parts.join(", ")}>`;
   if (type.form === "tuple") return `(${parts.join(", ")})`;

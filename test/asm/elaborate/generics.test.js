@@ -153,7 +153,11 @@ describe("errors", () => {
     ["size(Box) == 1", "", /^wrong-arity «Box» this type is written 'Box<T>'/],
     ["size(Small<Int>) == 1", "", /^wrong-arity .* takes no type arguments/],
     ["f<Int>(1)", "def f(x: Int) = true", /^wrong-arity .* 'f' is not a generic def/],
-    ["Id<Small>.id == Id<Bool>.id", "type Id<T> = id", /^type-mismatch .* expected Id<Int>, found Id<Bool>/],
+    [
+      "Id<Small>.id == Id<Bool>.id",
+      "type Id<T> = id",
+      /^type-mismatch .* expected Id<1\.\.2>, found Id<Bool>/,
+    ],
     ["true", "def f<T, T>(x: T) = x", /^duplicate-name «T»/],
     ["true", "def f<Int>(x: Int) = x", /^reserved-name «Int»/],
     ["true", "type S<T> = symmetric 2", /^not-allowed-here «S»/],

@@ -1,7 +1,7 @@
 /** Declares generics, and makes their instances. An instance is an ordinary type or def, so the core has no generics. */
 
 import { literal } from "../../core/build.js";
-import { showType } from "../../core/data-types.js";
+import { showBoundedType } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Type } from "../../core/expr.js";
 import type { Def } from "../../core/model.js";
@@ -121,7 +121,7 @@ function entityFor(user: Scope, generic: Generic, args: readonly Type[], span: S
 
 function instanceOf(scope: Scope, generic: Generic, args: readonly Type[]): Instance {
   const { name, typeParams = [] } = generic.syntax;
-  const list = args.map(showType).join(", ");
+  const list = args.map(showBoundedType).join(", ");
   return {
     generic,
     args,
