@@ -66,7 +66,7 @@ function valuesIn(program, item) {
 
 export function wrapExpressions(program, dice) {
   const [same, first] = ["same", "first"].map((prefix) => program.freshName(prefix));
-  const declarations = [`def ${same}<V>(v: V): V = v`, `def ${first}<U, V>(u: U, v: V) = ${same}(u)`];
+  const declarations = [`def ${same}<V>(v: V): V = v`, `def ${first}<U, V>(u: U, v: V): U = ${same}(u)`];
   return wrapping(
     program,
     dice,
