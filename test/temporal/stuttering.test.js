@@ -196,12 +196,26 @@ describe("'fired' and 'enabled' in a formula", () => {
     ],
     ["var x: Bool = false\nrule on { x := true }", "eventually fired on", "holds"],
     ["var enabled: Bool = true\nvar fired: Bool = true", "enabled until fired", "holds"],
+    ["var enabled: Set<Bool> = {true}", "always any(b for b in enabled with b)", "holds"],
+    ["var fired: Set<Bool> = {true}", "always any(b for b in fired with b)", "holds"],
     [
       RISING,
       "((eventually always enabled up) implies always eventually fired up) implies eventually x == 5",
       "inconclusive",
     ],
+    [
+      RISING,
+      "((eventually always enabled up) iff always eventually fired up) implies eventually x == -1",
+      "inconclusive",
+    ],
+    [RISING, "(always (enabled up iff next fired up)) implies eventually x == -1", "inconclusive"],
     [RISING, "AG (enabled up implies EX fired up)", "inconclusive"],
+    [RISING, "EF (enabled up and not EX fired up)", "inconclusive"],
+    [
+      `${COUNTER}\nchannel c: Queue<Bool, 1>\ninit { send true on c }\nrule put { send true on c }`,
+      "AG (enabled up implies EX (fired up and x == 1))",
+      "violated",
+    ],
     [RISING, "AG (enabled up implies AX fired up)", "violated"],
   ])("verdict %#", (members, formula, verdict) => {
     expect(verdictOf(members, formula)).toBe(verdict);

@@ -64,11 +64,11 @@ export function parsePrimary(cursor: Cursor, mode: Mode): TermSyntax {
 }
 
 /** Contextual keywords that can follow an expression in a formula. Before one, `fired` is a name of the model's. */
-const FORMULA_FOLLOWERS = ["is", "div", "mod", "until", "leadsto", "upto"];
+const FORMULA_FOLLOWERS = ["is", "div", "mod", "until", "leadsto", "upto", "with"];
 
 /** Those that can follow an expression anywhere. */
 export const WORDS_AFTER_EXPRESSION = [
-  ...[...FORMULA_FOLLOWERS, "on", "with", "by", "after", "via", "attacker"],
+  ...[...FORMULA_FOLLOWERS, "on", "by", "after", "via", "attacker"],
   ...["lossy", "duplicating", "as", "where", "finally", "using", "without", "steps", "observing"],
   ...["requires", "ensures", "throws", "modifies", "interrupts"],
 ];

@@ -73,10 +73,7 @@ function decideCtl(property: Temporal, problem: TemporalProblem, context: Analys
     };
   }
   if (runs.gap) return inconclusive(`no known run refutes it, but ${runs.gap}`);
-  if (answers.some(({ verdict }) => verdict === "violated"))
-    return inconclusive(
-      `${cutting(runs.cuts)} a step that is enabled, and the verdict depends on what follows it`,
-    );
+  if (answers.some(({ verdict }) => verdict === "violated")) return enabledButCut(cutsOfEnabledSteps(runs));
   if (answers.some(({ verdict }) => verdict === "vacuous")) return inconclusive(NO_FAIR_RUN);
   const cuts = cutsThatMatter(problem, context, (lifted) =>
     formulas.some((formula) =>
@@ -84,7 +81,20 @@ function decideCtl(property: Temporal, problem: TemporalProblem, context: Analys
     ),
   );
   const isInDoubt = answers.some(({ verdict }) => verdict === "unknown");
+  const isSavedByCut = (formula: Formula): boolean =>
+    withScratch((scratch) => failsIfCutsDisable(problem, formula, scratch));
+  if (cuts.length > 0 && !isInDoubt && formulas.some(isSavedByCut))
+    return enabledButCut(cutsOfEnabledSteps(runs));
   return unrefuted(cuts, isInDoubt ? lenient?.cuts : undefined);
+}
+
+/** A step that a full channel blocks is not enabled. */
+function cutsOfEnabledSteps({ cuts }: MachineRuns): Cut[] {
+  return cuts.filter(({ kind }) => kind !== "channel");
+}
+
+function enabledButCut(cuts: readonly Cut[]): Conclusion {
+  return inconclusive(`${cutting(cuts)} a step that is enabled, and the verdict depends on what follows it`);
 }
 
 /**
@@ -96,9 +106,23 @@ function isRefutedByCut(
   formula: Formula,
   budget: Budget,
 ): boolean {
-  if (runs.gap || demands.size === 0 || runs.cuts.length === 0) return false;
-  const lifted = runs.frontierWithout(runs.cuts, unreadable, budget);
+  const cuts = cutsOfEnabledSteps(runs);
+  if (runs.gap || demands.size === 0 || cuts.length === 0) return false;
+  const lifted = runs.frontierWithout(cuts, unreadable, budget);
   return lifted === undefined || checkCtl(structure, formula, budget, lifted).verdict !== "violated";
+}
+
+/** Whether the formula may be true only for that reason, as `EF (enabled r and not EX fired r)` would be. */
+function failsIfCutsDisable(
+  { runs, structure, unreadable, demands }: TemporalProblem,
+  formula: Formula,
+  budget: Budget,
+): boolean {
+  const lenient = demands.size > 0 ? runs.lenient(structure, budget, demands) : undefined;
+  if (lenient === undefined) return false;
+  const { viable } = runs.frontier(unreadable, budget);
+  const disabled = { ...structure, atoms: lenient.structure.atoms };
+  return checkCtl(disabled, formula, budget, { viable }).verdict !== "holds";
 }
 
 function decideLtl(property: Temporal, problem: TemporalProblem, context: AnalysisContext): Conclusion {
@@ -128,13 +152,29 @@ function decideLtl(property: Temporal, problem: TemporalProblem, context: Analys
   const cuts = cutsThatMatter(problem, context, ({ open }) =>
     withScratch((scratch) => isUnsettledAt(structure, formula, open, scratch)),
   );
-  // Fairness that the formula states, with `enabled` and `fired`, may demand a step that is cut, as `fair` may.
-  const negative = new Set(negativeAtoms(formula));
-  const demands = new Map([...problem.demands].filter(([atom]) => !negative.has(atom)));
-  const lenient = cuts.length > 0 ? runs.lenient(structure, budget, demands) : undefined;
-  const isInDoubt =
-    lenient && withScratch((scratch) => checkLtl(lenient.structure, formula, scratch).verdict === "violated");
-  return unrefuted(cuts, isInDoubt ? lenient.cuts : undefined);
+  const starving =
+    cuts.length > 0 ? withScratch((scratch) => starvingCuts(problem, formula, scratch)) : undefined;
+  return unrefuted(cuts, starving);
+}
+
+/**
+ * The cuts whose steps are all that saves a formula of LTL, by making a run unfair. That fairness may be the machine's,
+ * or stated in the formula with `enabled` and `fired`. A cut step is taken to be disabled wherever that can refute the
+ * formula. Under `iff` either value can, so both are tried.
+ */
+function starvingCuts(
+  { runs, structure, demands }: TemporalProblem,
+  formula: Formula,
+  budget: Budget,
+): readonly Cut[] | undefined {
+  const [negative, positive] = [formula, apply("not", formula)].map((one) => new Set(negativeAtoms(one)));
+  const helpful = [...demands].filter(([atom]) => positive.has(atom));
+  const onlyHelpful = helpful.filter(([atom]) => !negative.has(atom));
+  for (const disabled of onlyHelpful.length < helpful.length ? [onlyHelpful, helpful] : [helpful]) {
+    const lenient = runs.lenient(structure, budget, new Map(disabled));
+    if (lenient && checkLtl(lenient.structure, formula, budget).verdict === "violated") return lenient.cuts;
+  }
+  return undefined;
 }
 
 function isSameInstance(one: GroundFormula | undefined, other: GroundFormula): boolean {

@@ -46,7 +46,7 @@ function headline({ outcome, property, found, trace, departure, length, notJudge
   if (outcome === "reached") return styled("good", `✓ ${found?.name} is still reached after ${steps}`);
   const how = departure
     ? `the run departs at step ${departure.step} of ${length}`
-    : isTemporal(property?.kind) && trace.steps.length > 0
+    : isTemporal(property?.kind)
       ? "the run no longer repeats fairly, or it satisfies the formula"
       : `the run takes its ${steps} to the end`;
   if (property?.kind === "reachable")
