@@ -44,7 +44,7 @@ export function isEvaluated(entry) {
 /** Whether the entry is an expression whose text can be replaced. */
 export function isValue(entry) {
   const { node, key, parent } = entry;
-  if (!VALUE_KEYS.includes(key) || !node.span || !isEvaluated(entry)) return false;
+  if (!VALUE_KEYS.includes(key) || !node.kind || !node.span || !isEvaluated(entry)) return false;
   if (parent.node.span === node.span || (node.kind === "call" && node.call)) return false;
   // A lone name between braces may be a record's field.
   return parent.node.kind !== "item" || node.kind !== "name";

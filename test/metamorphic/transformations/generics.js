@@ -115,7 +115,7 @@ export function generaliseType(program, dice) {
       body.variants?.flatMap((variant) => variant.fields.map(({ type }) => type)) ??
       body.type?.entries?.map(({ value }) => value);
     // Unions are rarer, since a variant without that field is then refused where no type is expected.
-    const field = fields && (!body.variants || dice.chance(0.4)) && dice.pick(fields);
+    const field = fields && (!body.variants || dice.chance(0.1)) && dice.pick(fields);
     if (!field || textOf(field).includes(")")) return undefined;
     const [generic, variable] = ["Generic", "Variable"].map((prefix) => program.freshName(prefix));
     return program.edited([
