@@ -197,6 +197,7 @@ describe("'fired' and 'enabled' in a formula", () => {
     ["var x: Bool = false\nrule on { x := true }", "eventually fired on", "holds"],
     ["var enabled: Bool = true\nvar fired: Bool = true", "enabled until fired", "holds"],
     ["var enabled: Set<Bool> = {true}", "always any(b for b in enabled with b)", "holds"],
+    ["const enabled = 1\nparam n = enabled proved where n > 0", "always n == 1", "holds"],
     ["var fired: Set<Bool> = {true}", "always any(b for b in fired with b)", "holds"],
     [
       RISING,

@@ -79,6 +79,7 @@ function actionTestAt(cursor: Cursor): "fired" | "enabled" | undefined {
   const kind = (["fired", "enabled"] as const).find((word) => cursor.at(word));
   return kind &&
     atSecondWord(cursor) &&
+    !(cursor.at("proved", 1) && cursor.at("where", 2)) &&
     !cursor.atAny(inFormula ? FORMULA_FOLLOWERS : WORDS_AFTER_EXPRESSION, 1)
     ? kind
     : undefined;
