@@ -163,7 +163,7 @@ export function fairLassos(machine) {
 }
 
 /** Whether a fair abstract run matches the lasso: it tries each set of abstract steps as those that recur. */
-export function isMatchedFairly({ abstract, related, least, most }, { stem, loop }) {
+export function isMatchedFairly({ concrete, abstract, related, least, most }, { stem, loop }) {
   const run = [...stem, ...loop];
   const steps = stepsOf(abstract);
   const walks = (state, length) =>
@@ -173,12 +173,11 @@ export function isMatchedFairly({ abstract, related, least, most }, { stem, loop
           steps.filter(({ from }) => from === end).map((step) => ({ end: step.to, taken: [...taken, step] })),
         );
   const node = (position, state) => (position < run.length ? position : stem.length) * abstract.size + state;
-  const matches = run.flatMap(({ from, to }, position) =>
+  const matches = run.flatMap(({ from, to, rule }, position) =>
     range(abstract.size).flatMap((state) => {
       const isInside = related[to].length === 0;
-      const lengths = range(most + 1).filter((length) =>
-        isInside ? length <= Number(from === to) : from === to || length >= least,
-      );
+      const standsStill = rule === undefined || (concrete.stuttering && from === to);
+      const lengths = standsStill ? [0, 1] : isInside ? [0] : range(most + 1).slice(least);
       return lengths
         .flatMap((length) => walks(state, length))
         .filter(({ end }) => (isInside ? end === state : related[to].includes(end)))

@@ -49,6 +49,18 @@ describe("each machine has its own runs", () => {
   });
 });
 
+describe("an abstract loop that fits in one diagram", () => {
+  const loop = `${IDLE}\nrule flip { done := not done }`;
+  test.each([
+    ["does not match a run that has ended", IDLE, /^violated.*'F'/],
+    ["does not match a run that stands still", `stuttering\n${loop}`, /^violated.*'F'/],
+    ["matches a step that changes nothing", `${IDLE}\nrule both { skip }`, /^holds$/],
+  ])("%s", (_, concrete, outcome) => {
+    const text = textOf(`${loop}\nfair F: weak flip`, concrete, "in 0..2 steps with fairness");
+    expect(outcomeOf(text)).toMatch(outcome);
+  });
+});
+
 test("names the instance that is starved", () => {
   const serving = (fairness) => `var waits(0..1): Bool = false
     rule ask(c: 0..1) { require not waits(c); waits(c) := true }

@@ -62,7 +62,8 @@ export class MatchedRuns {
         const target = concrete.targets[step];
         if (runs.cutGraph.leftOutBy(target)) continue;
         const ends = related.to(target);
-        const { least, most } = stepsToMatch(refinement, target === state, ends.length > 0);
+        const standsStill = runs.steps.labels[step] === runs.still;
+        const { least, most } = stepsToMatch(refinement, standsStill, ends.length > 0);
         const moves = this.abstract.movesFrom(source, least, most);
         const edges = this.targets.length;
         for (const end of ends.length > 0 ? ends : [source]) {

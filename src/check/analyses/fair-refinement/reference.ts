@@ -35,15 +35,16 @@ export function abstractRunner({ instance }: Interpreter, { abstract }: Refineme
 
 /**
  * How many abstract steps may match a concrete one, where to stand still counts as a step on both sides. Within a
- * diagram, the abstract machine keeps its state.
+ * diagram, the abstract machine keeps its state. To stand still is no diagram: if several steps could match it, a run
+ * that does nothing would match every short abstract loop.
  */
 export function stepsToMatch(
   { abstractSteps: { least, most } }: Refinement,
-  staysPut: boolean,
+  standsStill: boolean,
   endsRelated: boolean,
 ): Refinement["abstractSteps"] {
-  if (!endsRelated) return { least: 0, most: Number(staysPut) };
-  return { least: staysPut ? 0 : least, most: Math.max(1, most) };
+  if (standsStill) return { least: 0, most: 1 };
+  return endsRelated ? { least, most: Math.max(1, most) } : { least: 0, most: 0 };
 }
 
 /** Whether the abstract runs that match a run through these states all pass through the same states. */
@@ -60,7 +61,7 @@ export function matchOf(
   poll: () => void,
 ): Match {
   const abstract = abstractRunner(concrete, simulation.refinement);
-  const { points, isCut } = matchingRuns(simulation, abstract, lasso, poll);
+  const { points, isCut } = matchingRuns(concrete, simulation, abstract, lasso, poll);
   const actions = new ActionReference(abstract);
   const groups = groundFairness(abstract);
   const starved = new Set<FairActionGroup>();
@@ -116,6 +117,7 @@ export function matchOf(
 
 /** The graph whose infinite paths are the abstract runs that match the lasso, and whether a bound has cut one. */
 function matchingRuns(
+  concrete: Interpreter,
   simulation: ReferenceSimulation,
   abstract: Interpreter,
   { states, loop }: Pick<Lasso, "states" | "loop">,
@@ -136,8 +138,10 @@ function matchingRuns(
     poll();
     const next = position + 1 < positions ? position + 1 : loop;
     const ends = simulation.statesFor(states[next]);
-    const staysPut = states[position].equals(states[next]);
-    const { least, most } = stepsToMatch(simulation.refinement, staysPut, ends.length > 0);
+    const standsStill = concrete.machine.stuttering
+      ? states[position].equals(states[next])
+      : position === states.length - 1;
+    const { least, most } = stepsToMatch(simulation.refinement, standsStill, ends.length > 0);
     if (taken >= least && (ends.length === 0 || ends.some((end) => end.equals(state))))
       edges.push({ to: pointAt(next, 0, state) });
     if (taken === most) continue;
