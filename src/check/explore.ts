@@ -103,7 +103,7 @@ export class Exploration {
 
   constructor(private readonly given: SearchTask) {
     const { properties } = given;
-    this.represented = withRepresentatives(given.interpreter, properties);
+    this.represented = withRepresentatives(given.interpreter, properties, given.from);
     const { interpreter } = this.represented;
     const task = (this.task = { ...given, interpreter });
     this.attacker = assumptionsOf(interpreter);

@@ -25,6 +25,7 @@ export function confirmFromOrigin(
     states: [start.outcome.state, ...scripted.map(({ outcome }) => outcome.state), ...path.states.slice(1)],
     rules: [...scripted.map(({ label }) => interpreter.machine.rules[label]), ...path.rules],
     admits: (step, i) => i >= length || isSameStep(step, scripted[i].outcome),
+    messages: scripted.map(({ outcome }) => outcome.received.map(({ message }) => message)),
   };
   const { trace, failure } = from
     ? confirmFinding(interpreter, path, finding, extension)

@@ -115,3 +115,31 @@ test("a checkpoint is resumed only from the same scenario", async () => {
   const resumed = await check(folder, { ...options, from: "S", resume: true });
   expect(verdictsOf(resumed.checks[0]).Small).toBe("violated in 6");
 });
+
+const ECHO = `
+type Agent = alice | bob
+type Message = term Agent
+machine Once {
+  channel net: Hostile<Message>
+  var first: Message? = none
+  var isStopped: Bool = false
+  rule store { require first == none; receive ?m on net; first := some(m) }
+  rule stop { require first != none; isStopped := true }
+  invariant Running: not isStopped
+  invariant NotBob: first != some(bob)
+}
+machine Echo extends Once {
+  var isEchoed: Bool = false
+  rule again { receive ?m on net; require first == some(m); isEchoed := true }
+  invariant NoEcho: not isEchoed
+}
+scenario Stored of Once { store with message = (alice, bob) }
+`;
+
+test.each([{}, { reduce: true }])("a scenario may give a message that is no representative: %o", (flags) => {
+  const after = (machine) =>
+    verdictsOf(checkText(ECHO, { from: "Stored", only: [machine], keepGoing: true, ...flags }).checks[0]);
+  expect(after("Once")).toEqual({ Running: "violated in 2", NotBob: "holds", WellDefined: "holds" });
+  // The attacker can send the pair again, which the search does not try.
+  expect(after("Echo")).toMatchObject({ Running: "violated in 2", NoEcho: "inconclusive" });
+});

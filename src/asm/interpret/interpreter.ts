@@ -114,13 +114,16 @@ export class Interpreter {
     return this.stepsWithLosses(state, rule, (after) => losses(after, this.lossy));
   }
 
-  /** Those of `steps` that lead to `target`, found without trying every loss of messages or every input. */
-  *stepsTo(state: State, target: State, rule?: Rule): Iterable<StepOutcome> {
+  /**
+   * Those of `steps` that lead to `target`, found without trying every loss of messages or every input. If `messages`
+   * are those that the step receives, the attacker tries no others.
+   */
+  *stepsTo(state: State, target: State, rule?: Rule, messages?: readonly Value[]): Iterable<StepOutcome> {
     for (const outcome of this.stepsWithLosses(
       state,
       rule,
       (after) => lossesTo(after, this.lossy, target),
-      this.executorTowards(target),
+      this.executorTowards(target, messages),
     )) {
       if (outcome.kind === "step") yield outcome;
     }
@@ -206,13 +209,14 @@ export class Interpreter {
   }
 
   /** An executor that drops an execution at its next choice, once it has set an input differently from `target`. */
-  private executorTowards(target: State): Executor {
-    if (!this.machine.variables.some(({ input }) => input)) return this.executor;
+  private executorTowards(target: State, messages?: readonly Value[]): Executor {
+    if (!messages && !this.machine.variables.some(({ input }) => input)) return this.executor;
     const contradictsTarget = ({ location, value }: Write): boolean =>
       location.variable.input === true && !equal(value, valueIn(target, location));
     return this.executorWith({
       shortlist: (_stmt, _members, { writes }) => (writes.some(contradictsTarget) ? [] : undefined),
       admits: () => true,
+      message: (_stmt, { received }) => messages?.[received.size],
     });
   }
 

@@ -39,17 +39,7 @@ export function represent(
   notesUse: boolean,
 ): Representation {
   const rules = machine.attacker ? [...(machine.init ? [machine.init] : []), ...machine.rules] : [];
-  const statements = [
-    ...nodesIn(
-      rules.flatMap(({ body }) => body),
-      true,
-    ),
-  ].filter(isStmt);
-  const sites = new Set(
-    statements
-      .flatMap(offersOf)
-      .filter((offers) => openPartsOf(offers).some((part) => isRepresented(instance, part))),
-  );
+  const sites = sitesIn(instance, rules);
   if (sites.size === 0) return { machine, guesses: [] };
 
   const uses = usesOrDoubts(sites, () =>
@@ -75,6 +65,17 @@ export function represent(
     },
     guesses: annotator.guesses,
   };
+}
+
+/** The `offers` in these rules that get representatives. */
+export function sitesIn(instance: Instance, rules: readonly Rule[]): Set<Offers> {
+  const bodies = rules.flatMap(({ body }) => body);
+  return new Set(
+    [...nodesIn(bodies, true)]
+      .filter(isStmt)
+      .flatMap(offersOf)
+      .filter((offers) => openPartsOf(offers).some((part) => isRepresented(instance, part))),
+  );
 }
 
 /** If the analysis gives up, nothing is known of any part. */

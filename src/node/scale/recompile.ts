@@ -25,7 +25,7 @@ export function recompile(folder: string): PortableSpec {
   const properties = machine.properties.filter(({ name }) => about.properties.includes(name));
   const given = new Interpreter(instance, machine);
   const from = scenarioFor(model, { from: fingerprint.from, only: [about.name] });
-  const represented = withRepresentatives(given, properties);
+  const represented = withRepresentatives(given, properties, from);
   const { interpreter } = represented;
   const { symmetry, reduced } = about;
   const probes = reduced?.withoutCaveats ? [] : caveatSource(interpreter, properties).probes;

@@ -1,7 +1,7 @@
 /** Confirms on the interpreter what a search found, and turns it into a trace with its failure. */
 import type { Condition, Searched, Refinement, Rule } from "../../asm/core/model.js";
 import { assertNever } from "../../asm/core/source.js";
-import type { State } from "../../asm/core/value.js";
+import type { State, Value } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { endingOf, type Outcome, type StepOutcome } from "../../asm/interpret/outcome.js";
@@ -24,6 +24,8 @@ export interface StatePath {
   readonly rules: readonly Rule[];
   /** Picks among the steps of `rules[index]` between the same two states. Without it, any of them will do. */
   readonly admits?: (step: StepOutcome, index: number) => boolean;
+  /** For as many of the first steps as it has, the messages that each receives. They need not be representatives. */
+  readonly messages?: readonly (readonly Value[])[];
 }
 
 /** What the compiled engine found in the last state of a path, or on some step from it. */
@@ -180,13 +182,13 @@ function confirmStart(interpreter: Interpreter, { states, rules }: StatePath): S
 
 function confirmSteps(
   interpreter: Interpreter,
-  { states, rules, admits }: StatePath,
+  { states, rules, admits, messages }: StatePath,
   onStep?: Extension["onStep"],
 ): StepOutcome[] {
   return rules.map((rule, i) => {
     onStep?.(i);
     let lossy: StepOutcome | undefined;
-    for (const step of interpreter.stepsTo(states[i], states[i + 1], rule)) {
+    for (const step of interpreter.stepsTo(states[i], states[i + 1], rule, messages?.[i])) {
       if (admits?.(step, i) === false) continue;
       if (step.lost.length === 0) return compacted(step, states[i + 1]);
       lossy ??= step;
