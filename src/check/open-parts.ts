@@ -20,7 +20,11 @@ export interface Represented {
  * limit wherever the attacker can fill an open part, which is right for all that needs every step. `from` is the
  * scenario from which the search goes on.
  */
-export function withRepresentatives(given: Interpreter, properties: readonly Property[] = [], from?: Scenario): Represented {
+export function withRepresentatives(
+  given: Interpreter,
+  properties: readonly Property[] = [],
+  from?: Scenario,
+): Represented {
   const { instance } = given;
   // The representatives suit the terms that they put into the state themselves, but not one that a scenario has chosen.
   const isScripted = from !== undefined && mayFillOpenPart(given, from);
@@ -59,9 +63,14 @@ function asksEnabled({ machine }: Interpreter, properties: readonly Property[]):
   return [...nodesIn(conditions, true)].some(({ kind }) => kind === "enabled");
 }
 
-function reasonOf({ kind, span, doubt = "the attacker has no atom to make junk of" }: Guess, isScripted: boolean): string {
+function reasonOf(
+  { kind, span, doubt = "the attacker has no atom to make junk of" }: Guess,
+  isScripted: boolean,
+): string {
   const why = isScripted
     ? "another may match a term that the scenario has given"
-    : kind === "unused" ? "a refinement may tell any two apart" : doubt;
+    : kind === "unused"
+      ? "a refinement may tell any two apart"
+      : doubt;
   return `the attacker can put any term into the receive at ${placeOf(span)}, and only some were tried: ${why}`;
 }

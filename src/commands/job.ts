@@ -29,6 +29,8 @@ export interface JobContext<Partial = never, Call = never, Reply = never> extend
   /** The threads and memory for searches, which the first call sets up. */
   engine(): Engine;
   progress(progress: JobProgress): void;
+  /** Gives the job its whole timeout again. It is false if the job has been asked to stop already, which stands. */
+  renewTimeout(): boolean;
   /**
    * Reports the answer so far. The last such report is all that is left if the job has to be killed. If `changed` is
    * given, it must lead to all that differs from the job's last report, and only those parts are copied.

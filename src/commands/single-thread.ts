@@ -24,9 +24,10 @@ export function singleThreadRunner(platform: Platform): JobRunner<Jobs> {
     const { maxMemory: budget = DEFAULT_BYTES, timeout = Infinity, signal, onProgress, onPartial } = options;
     const began = performance.now();
     const seconds = (): number => (performance.now() - began) / 1000;
+    let deadline = timeout;
     const stop = new Int32Array(1);
     const checkLimits = (): void => {
-      stop[0] ||= signal?.aborted ? StopWord.Interrupt : seconds() >= timeout ? StopWord.Timeout : 0;
+      stop[0] ||= signal?.aborted ? StopWord.Interrupt : seconds() >= deadline ? StopWord.Timeout : 0;
     };
     let engine: Engine | undefined;
     checkLimits();
@@ -37,6 +38,10 @@ export function singleThreadRunner(platform: Platform): JobRunner<Jobs> {
       progress(progress: JobProgress) {
         onProgress?.({ ...progress, seconds: seconds(), bytes: 0 });
         checkLimits();
+      },
+      renewTimeout() {
+        deadline = seconds() + timeout;
+        return stop[0] === 0;
       },
       partial(partial) {
         onPartial?.(partial);

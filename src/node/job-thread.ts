@@ -35,13 +35,17 @@ function spawn(): WorkerChannel {
   };
 }
 
+/** Waits until the calling thread has dealt with the message. */
+function postAndWait(message: JobMessage & { kind: "yield" | "renew-timeout" }): void {
+  const before = Atomics.load(turns, 0);
+  post(message);
+  while (Atomics.load(turns, 0) === before) Atomics.wait(turns, 0, before);
+}
+
 const steps = new StepSender((batch, isFull) => {
   post({ kind: "steps", steps: batch });
-  if (!isFull) return;
   // The calling thread reads all waiting messages in one go, and meanwhile sees no signal and no lack of memory.
-  const before = Atomics.load(turns, 0);
-  post({ kind: "yield" });
-  while (Atomics.load(turns, 0) === before) Atomics.wait(turns, 0, before);
+  if (isFull) postAndWait({ kind: "yield" });
 });
 let hasReported = false;
 
@@ -57,6 +61,10 @@ const outcome = await outcomeOf(NODE_JOBS[name] as UntypedJob, request, {
   stop,
   engine: () => (engine ??= createEngine(limits, stop, spawn)),
   progress: (progress) => post({ kind: "progress", progress }),
+  renewTimeout() {
+    postAndWait({ kind: "renew-timeout" });
+    return Atomics.load(stop, 0) === 0;
+  },
   partial: reportPartial,
   call(call, poll) {
     const before = Atomics.load(replies, 0);

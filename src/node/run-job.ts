@@ -17,7 +17,7 @@ export interface JobRequest {
   readonly stop: Int32Array;
   /** Counts the replies to the job's calls, so that the job can sleep until the next. */
   readonly replies: Int32Array;
-  /** Counts the messages `yield` after which the calling thread has been round its event loop. */
+  /** Counts the messages `yield` and `renew-timeout` that the calling thread has dealt with. */
   readonly turns: Int32Array;
 }
 
@@ -28,6 +28,7 @@ export type JobMessage =
   | { readonly kind: "call"; readonly call: unknown }
   | { readonly kind: "steps"; readonly steps: readonly unknown[] }
   | { readonly kind: "yield" }
+  | { readonly kind: "renew-timeout" }
   | { readonly kind: "partial"; readonly paths: readonly Path[]; readonly parts: readonly unknown[] }
   | JobOutcome<unknown>;
 
@@ -65,12 +66,13 @@ function runOnThread(
     const partial = new Replica();
     let latest: JobProgress = { machine: "", level: 0, states: 0, phase: "loading" };
     let began = performance.now();
+    let deadline: NodeJS.Timeout | undefined;
     let isOver = false;
 
     const finish = (settle: () => void): void => {
       if (isOver) return;
       isOver = true;
-      timers.forEach(clearTimeout);
+      [...timers, deadline].forEach(clearTimeout);
       endGuard();
       signal?.removeEventListener("abort", interrupt);
       const patience = Atomics.load(stop, 0) === 0 ? undefined : setTimeout(settle, EXIT_WAIT);
@@ -87,6 +89,11 @@ function runOnThread(
         timers.push(setTimeout(() => abandon(askedStop(word)), grace));
     };
     const interrupt = (): void => askToStop(StopWord.Interrupt);
+    const renewTimeout = (): void => {
+      clearTimeout(deadline);
+      if (timeout !== undefined && timeout * 1000 < MAX_TIMER)
+        deadline = setTimeout(() => askToStop(StopWord.Timeout), timeout * 1000);
+    };
 
     const notify = (listener: () => void): void => {
       try {
@@ -129,6 +136,10 @@ function runOnThread(
       Atomics.add(replies, 0, 1);
       Atomics.notify(replies, 0);
     };
+    const endTurn = (): void => {
+      Atomics.add(turns, 0, 1);
+      Atomics.notify(turns, 0);
+    };
     job?.on("message", (message: JobMessage) => {
       if (isOver) return;
       switch (message.kind) {
@@ -142,7 +153,10 @@ function runOnThread(
         case "steps":
           return steps.add(message.steps);
         case "yield":
-          return void setImmediate(() => (Atomics.add(turns, 0, 1), Atomics.notify(turns, 0)));
+          return void setImmediate(endTurn);
+        case "renew-timeout":
+          renewTimeout();
+          return endTurn();
         case "partial":
           steps.unpack(message.parts).forEach((part, i) => partial.set(message.paths[i], part));
           return notify(() => onPartial?.(partial.value));
@@ -155,8 +169,7 @@ function runOnThread(
       }
     });
     if (isOver) return;
-    if (timeout !== undefined && timeout * 1000 < MAX_TIMER)
-      timers.push(setTimeout(() => askToStop(StopWord.Timeout), timeout * 1000));
+    renewTimeout();
     if (signal?.aborted) interrupt();
     signal?.addEventListener("abort", interrupt);
     const report = (): void => {

@@ -51,7 +51,7 @@ function compareTests(text, { properties, states }, dice) {
     ),
   ];
   const model = modelFromText(`${text}\n${lines.join("\n")}`);
-  const context = { engine: () => engine, progress() {}, partial() {} };
+  const context = { engine: () => engine, progress() {}, partial() {}, renewTimeout: () => true };
   // A warning quotes the error of one of the shortest traces.
   const answerOf = ({ result }) => ({ ...result, warning: result.warning?.replace(/:.*/, "") });
   compare("test", (flags) =>

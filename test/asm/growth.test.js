@@ -106,7 +106,7 @@ describe("--symmetry still tells which calls can fail after hundreds of others",
 test("each expect line is reported to the caller on its own", () => {
   let copied = 0;
   const partial = (state, changed) => (copied += changed?.length ?? state.entries.length);
-  const context = { engine: () => engine, progress() {}, partial };
+  const context = { engine: () => engine, progress() {}, partial, renewTimeout: () => true };
   const { entries } = testFile(modelFromText(textOf("expects", 200)), { model: "m", exact: false }, context);
   expect(entries.filter(({ result }) => result.status === "passed")).toHaveLength(200);
   expect(copied).toBeLessThan(3 * 200);

@@ -26,7 +26,7 @@ const ORDERED = "var first: Worker? = none\n rule pick { for w in Worker { first
 
 describe("test", () => {
   const judged = (text, flags) => {
-    const context = { engine: () => engine, progress() {}, partial() {} };
+    const context = { engine: () => engine, progress() {}, partial() {}, renewTimeout: () => true };
     const { entries } = testFile(modelFromText(text), { ...flags, model: "" }, context);
     return entries.map(({ result }) => [result.status, used(result.reductions)]);
   };

@@ -15,8 +15,8 @@ export function checkText(text, options = {}, name = undefined) {
 
 /** The state in which `mcheck test` leaves a file, tested on this thread. */
 export function testHere(file, engine = engineHere()) {
-  const context = { engine: () => engine, progress() {}, partial() {} };
-  return testFile(loadModel(file), { model: file, exact: false, once: false }, context);
+  const context = { engine: () => engine, progress() {}, partial() {}, renewTimeout: () => true };
+  return testFile(loadModel(file), { model: file, exact: false }, context);
 }
 
 /** Each property's verdict, with the steps of its trace, as in `violated in 2`. */

@@ -71,7 +71,6 @@ async function runTests(
     strict: options.strict,
     reduce: options.reduce,
     symmetry: options.symmetry,
-    once: options.timeout !== undefined,
   };
   let state: FileTestState | undefined;
   do {

@@ -22,8 +22,6 @@ export interface TestRequest extends ReductionFlags {
   readonly state?: FileTestState;
   readonly exact: boolean;
   readonly strict?: boolean;
-  /** Ends the job after one search, so that the next has a timeout of its own. */
-  readonly once: boolean;
 }
 
 export function testFile(
@@ -42,7 +40,8 @@ export function testFile(
   while (state.running < state.searches.length) {
     const stop = search(model, state, request, context);
     advance(state, stop);
-    if (stop !== undefined || request.once) break;
+    // Each search has a timeout of its own. If this one's has just run out, the next is left to another job.
+    if (stop !== undefined || !context.renewTimeout()) break;
     state.isFirstOfJob = false;
     context.partial(state, [["running"], ["isFirstOfJob"]]);
   }

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { bundledModels, modelFromText } from "../../helpers/models.js";
 import { findModels } from "../../../dist/commands/test/files.js";
 import { testModels } from "../../../dist/commands/test/run.js";
@@ -114,6 +114,14 @@ test("a search that times out is no pass, and the next still runs", async () => 
   expect((await testModels(runJob, FILE_SYSTEM, [folder], { signal: controller.signal })).verdict).toBe(
     "inconclusive",
   );
+});
+
+test("the searches of a file share one job, also under a timeout", async () => {
+  const lines = "expect M has 6 states\nexpect M(top = 2) has 3 states\nscenario Up of M { up }\n";
+  const run = vi.fn(runJob);
+  const folder = folderWith({ "m.mcheck": MODEL + lines });
+  expect((await testModels(run, FILE_SYSTEM, [folder], { timeout: 600 })).verdict).toBe("holds");
+  expect(run).toHaveBeenCalledOnce();
 });
 
 test("lines that shared a search that met a limit are tried apart, once", () => {
