@@ -3,11 +3,12 @@
 import { read, use } from "../../core/build.js";
 import { conforms, showType } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
+import type { Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import { declare } from "../names/declarations.js";
 import { isStatic, resolveMachine } from "../names/resolve.js";
 import type { ContractVariable, InterfaceView, Signature } from "../names/routine-types.js";
-import { type Entity, type MachineScope, type Member, memberScope, type Scope } from "../names/scope.js";
+import { type Entity, type Lazy, type MachineScope, type Member, memberScope, type Scope } from "../names/scope.js";
 import { namesIn } from "../names/type-dependencies.js";
 import { restrict } from "../restrictions.js";
 import { lowerParameters, resolveType } from "../typing/written-types.js";
@@ -29,7 +30,8 @@ export function viewThrough(scope: Scope, machine: MachineScope, claim: Implemen
   const { span } = claim.abstract;
   const abstract = resolveMachine(scope, claim.abstract).cell.get(span);
   const entities = new Map<string, Entity[]>();
-  const view: MachineScope = { ...machine, names: { ...abstract.names, entities } };
+  const standIns = new Map<Entity, Lazy<Variable>>();
+  const view: MachineScope = { ...machine, names: { ...abstract.names, entities }, standIns };
   const lacks = (what: string, { name }: Member["syntax"], help?: string): never =>
     fail("not-implemented", span, `${machine.core.name} has no ${what} '${name.text}'`, {
       help,
@@ -40,6 +42,7 @@ export function viewThrough(scope: Scope, machine: MachineScope, claim: Implemen
     const { kind, name } = member.syntax;
     const theirs = abstract.names.entities.get(name.text)?.[0];
     const ours = machine.names.entities.get(name.text)?.[0];
+    if (ours && theirs?.kind === "var") standIns.set(ours, theirs.cell);
     if (kind === "def") {
       // A def that no clause uses is left out, since it need not be well typed in this machine.
       if (used.has(name.text))

@@ -19,7 +19,7 @@ import { domainOf } from "../typing/written-types.js";
 import { BUILTINS } from "./builtins.js";
 import { check, checkKey } from "./expressions.js";
 import { lowerVariant } from "./variant-fields.js";
-import { contentsOf, meansWhole } from "./whole-vars.js";
+import { lowerWhole, meansWhole } from "./whole-vars.js";
 
 /** Gives the value of a name, applied to its arguments if it has any. */
 export function lowerReference(scope: Scope, meaning: Meaning, call: ReferenceSite): Expr {
@@ -37,6 +37,8 @@ export function lowerReference(scope: Scope, meaning: Meaning, call: ReferenceSi
     return { kind: "literal", value: meaning.value, type: meaning.type, span };
   }
   const { entity, foreign } = meaning;
+  if ((entity.kind === "var" || entity.kind === "def") && meansWhole(scope, entity, call))
+    return inState(scope, foreign, [], span, () => lowerWhole(scope, entity, span));
   switch (entity.kind) {
     case "constant": {
       const constant = entity.cell.get(span);
@@ -53,8 +55,6 @@ export function lowerReference(scope: Scope, meaning: Meaning, call: ReferenceSi
       return domainOf(plainType(entity, span), span);
     case "var": {
       const variable = entity.cell.get(span);
-      if (meansWhole(variable, call))
-        return inState(scope, foreign, [], span, () => contentsOf(variable, span));
       const args = checkLocation(scope, call, variable);
       return inState(scope, foreign, args, span, (...shared) => read(variable, shared, span));
     }

@@ -33,23 +33,45 @@ import type { Block } from "../../core/stmt.js";
 import { BOOL, optionOf, tupleOf } from "../../core/types.js";
 import type { TermSyntax } from "../../syntax/tree.js";
 import type { ReferenceSite } from "../names/resolve.js";
-import { entitiesNamed, type Scope } from "../names/scope.js";
+import { entitiesNamed, type Entity, type EntityOf, type Scope } from "../names/scope.js";
 import { narrow } from "../typing/machine-integers.js";
+import { requireFinite } from "../typing/unify.js";
 import { mayExceed } from "./binder-types.js";
 import { checkKey } from "./expressions.js";
 
-/** Whether this name, written without arguments, is a var that has some. */
-export function mayBeWhole(scope: Scope, name: string): boolean {
-  const hasParams = entitiesNamed(scope, name).some(
-    (entity) => entity.kind === "var" && entity.syntax.params.length > 0,
-  );
-  return hasParams && !scope.checker.builtins.has(name);
+type Readable = EntityOf<"var" | "def">;
+
+/** Whether this is a var with arguments, or a def that takes the place of one. */
+function hasLocations({ machine }: Scope, entity: Entity): boolean {
+  const isVar =
+    entity.kind === "var" || (entity.kind === "def" && (entity.overridesVar || machine?.standIns?.has(entity)));
+  return isVar === true && entity.syntax.params.length > 0;
 }
 
-/** Whether this use of a var means all its locations. Where no map would fit, its arguments have been forgotten. */
-export function meansWhole({ params }: Variable, { args, hint }: ReferenceSite): boolean {
+/** Whether this name, written without arguments, is a var that has some. */
+export function mayBeWhole(scope: Scope, name: string): boolean {
+  return (
+    entitiesNamed(scope, name).some((entity) => hasLocations(scope, entity)) && !scope.checker.builtins.has(name)
+  );
+}
+
+/** Whether this use of a name means all its locations. Where no map would fit, its arguments have been forgotten. */
+export function meansWhole(scope: Scope, entity: Readable, { args, hint }: ReferenceSite): boolean {
   const kind = withoutOptions(hint)?.kind ?? "map";
-  return params.length > 0 && args.length === 0 && (kind === "map" || kind === "never");
+  return args.length === 0 && (kind === "map" || kind === "never") && hasLocations(scope, entity);
+}
+
+/** The map of all locations. An interface's contracts speak only of the locations that the interface declares. */
+export function lowerWhole({ machine }: Scope, entity: Readable, span: Span): Expr {
+  const declared = machine?.standIns?.get(entity)?.get(span);
+  if (entity.kind === "var") {
+    const variable = entity.cell.get(span);
+    return tabulate(declared ?? variable, span, (args) => read(variable, args, span));
+  }
+  const { def, result } = entity.cell.get(span);
+  const { params } = declared ?? def;
+  for (const { type } of params) requireFinite(type, span);
+  return tabulate({ params }, span, (args) => ({ kind: "call", def, args, type: result, span }));
 }
 
 /** The key under which `contentsOf` has a location. */
@@ -59,8 +81,12 @@ export function keyOf(args: readonly Expr[], span: Span): Expr {
 
 /** A variable's value, or a map from its arguments to its values. */
 export function contentsOf(variable: Variable, span: Span): Expr {
-  const { clauses, args } = eachLocation(variable, span);
-  const value = read(variable, args, span);
+  return tabulate(variable, span, (args) => read(variable, args, span));
+}
+
+function tabulate(locations: Pick<Variable, "params">, span: Span, valueAt: (args: Expr[]) => Expr): Expr {
+  const { clauses, args } = eachLocation(locations, span);
+  const value = valueAt(args);
   if (args.length === 0) return value;
   const key = keyOf(args, span);
   const entry = construct(tupleOf([key.type, value.type]), 0, [key, value], span);

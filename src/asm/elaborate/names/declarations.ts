@@ -38,6 +38,7 @@ import {
   entitiesNamed,
   type Entity,
   Lazy,
+  membersCalled,
   type Names,
   requireDistinct,
   type Scope,
@@ -79,7 +80,7 @@ export function declare(scope: Scope, syntax: Declaration): Entity | undefined {
         `the type of '${name.text}' depends on itself`,
         "a recursive def needs a result type: 'def f(x: T): R = ...'",
       );
-      return { kind: "def", name, syntax, cell, definition, head };
+      return { kind: "def", name, syntax, cell, definition, head, overridesVar: overridesVar(scope, syntax) };
     }
     case "var": {
       const definition: Lazy<true> = new Lazy(scope, () => defineVar(scope, syntax, cell.get(name.span)));
@@ -119,6 +120,11 @@ export function declare(scope: Scope, syntax: Declaration): Entity | undefined {
     default:
       return undefined;
   }
+}
+
+function overridesVar({ machine }: Scope, syntax: Declaration): boolean {
+  const member = machine && membersCalled(machine, syntax.name.text).find((other) => other.syntax === syntax);
+  return member?.origins.some(({ kind }) => kind === "var" || kind === "static") ?? false;
 }
 
 /**

@@ -71,6 +71,8 @@ export type Entity = {
       readonly cell: Lazy<{ readonly def: Def; readonly result: Type }>;
       /** Fills in the body. */
       readonly definition: Lazy<true>;
+      /** Whether it replaces an inherited var or static, which the inherited text may use as a whole. */
+      readonly overridesVar: boolean;
     }
   /** An event reads as a var without arguments, and a static as a var that nothing updates. */
   | {
@@ -131,6 +133,8 @@ export interface MachineScope {
   readonly core: Mutable<Machine>;
   /** The machine itself. A view of it through an interface is a copy with other `names`. */
   readonly self: MachineScope;
+  /** In such a view, the interface's var or static for which each of the machine's vars and defs stands. */
+  readonly standIns?: ReadonlyMap<Entity, Lazy<Variable>>;
   readonly file: Names;
   /** The machines that it extends. */
   readonly bases: readonly MachineScope[];
