@@ -146,7 +146,10 @@ export function eachValue(local: Local, span: Span): Clause {
 }
 
 /** The clauses that go through the locations of a variable, and the arguments of the location that they bind. */
-export function eachLocation({ params }: Pick<Variable, "params">, span: Span): { clauses: Clause[]; args: Expr[] } {
+export function eachLocation(
+  { params }: Pick<Variable, "params">,
+  span: Span,
+): { clauses: Clause[]; args: Expr[] } {
   const locals = params.map((param) => ({ ...param }));
   return {
     clauses: locals.map((local) => eachValue(local, span)),

@@ -63,6 +63,8 @@ export type Expr = { readonly type: Type; readonly span: Span } & (
       readonly clauses: readonly Clause[];
       readonly body: Expr;
       readonly message?: string;
+      /** Marks the `all` that stands for a comparison of a whole var. Its span is that comparison's. */
+      readonly comparesWhole?: true;
     }
   /** The operand in another state: the one before the step, or the abstract one in `finally`. Never nested. */
   | { readonly kind: "at"; readonly state: "old" | "abstract"; readonly operand: Expr }

@@ -21,6 +21,8 @@ export interface Mode {
   readonly before?: "head" | "test";
   /** The next `else` belongs to an `if` around the expression. */
   readonly awaitsElse?: boolean;
+  /** The next `in` belongs to a generator, whose pattern the expression is. */
+  readonly awaitsIn?: boolean;
 }
 
 export const LINE: Mode = { brackets: false };

@@ -42,7 +42,7 @@ export function parsePrimary(cursor: Cursor, mode: Mode): TermSyntax {
     const match = parseMatch(cursor, () => parseNested(cursor, LINE));
     return { kind: "match", ...match, span: cursor.since(first) };
   }
-  if (startsChoose(cursor)) return parseChoose(cursor, mode);
+  if (startsChoose(cursor, mode)) return parseChoose(cursor, mode);
   const kind = actionTestAt(cursor);
   if (kind) {
     cursor.next();
@@ -188,7 +188,7 @@ export function parseGenerators(cursor: Cursor, mode: Mode): Qualifier[] {
 
 export function parseGenerator(cursor: Cursor, mode: Mode): Qualifier {
   cursor.countOperator();
-  const pattern = parseTarget(cursor, mode);
+  const pattern = parseTarget(cursor, { ...mode, awaitsIn: true });
   const typed = cursor.accept(":");
   if (!typed) cursor.expect("in");
   return { kind: "for", pattern, domain: typed ? parseType(cursor) : parseNested(cursor, mode) };

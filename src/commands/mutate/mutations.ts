@@ -1,4 +1,5 @@
 /** The small mistakes that can be made in a machine's rules, and in the procs and defs that they call. */
+import { not } from "../../asm/core/build.js";
 import type { BinaryOp, Expr } from "../../asm/core/expr.js";
 import type { Machine, Rule } from "../../asm/core/model.js";
 import type { Hooks } from "../../asm/core/rewrite.js";
@@ -147,7 +148,17 @@ function dropGuard(guard: Expr): Mutation {
   return { kind: "guard", change: `drop the guard ${oneLine(span)}`, span, hooks };
 }
 
+/** A comparison of a whole var becomes several nodes that share its span, of which the outermost is negated. */
+function negateComparison(span: Span): Mutation {
+  const hooks: Hooks = {
+    expr: (expr, descend) =>
+      expr.type.kind === "bool" && isSamePlace(expr.span, span) ? not(expr, expr.span) : descend(),
+  };
+  return { kind: "comparison", change: `negate ${oneLine(span)}`, span, hooks };
+}
+
 function changeComparison(target: Expr): Mutation[] {
+  if (target.kind === "fold" && target.comparesWhole) return [negateComparison(target.span)];
   if (target.kind !== "binary" || !isWritten(target.left, target) || !isWritten(target.right, target))
     return [];
   const { span, left, right } = target;

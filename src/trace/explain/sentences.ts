@@ -108,9 +108,8 @@ export class SentenceWriter {
 
   /** The sentence for a comparison of a whole var, whose sides have the text of the whole. */
   private difference(fold: Extract<Expr, { kind: "fold" }>): string | undefined {
-    const { body, clauses, op, span } = fold;
-    if (this.truth || op !== "all" || body.kind !== "binary" || body.op !== "==" || body.left.span !== span)
-      return undefined;
+    const { body, clauses, span } = fold;
+    if (this.truth || !fold.comparesWhole || body.kind !== "binary") return undefined;
     const { evaluator } = this.evidence;
     const frame = firstCase(evaluator, fold, this.site.frame, false);
     if (frame === undefined) return undefined;

@@ -163,6 +163,41 @@ describe("a whole var", () => {
     ["f := 0", "expected Map<Bool, Int>, found Int"],
   ]);
 
+  test.each([
+    ["var f(0..2): 0..1 = 0", "f(1) := 1", "holds"],
+    ["var f(0..2): 0..1 = 0", "f(2) := 1", "violated in 1"],
+    ["var x = 9\ndef f(n: Int): 0..1 = if n == x then 1 else 0", "x := 1", "holds"],
+    ["var x = 9\ndef f(n: Int): 0..1 = if n == x then 1 else 0", "x := 2", "violated in 1"],
+  ])("in an interface, has the interface's locations: %s; %s", (members, body, verdict) => {
+    const { checks } = checkText(
+      `machine Interface {
+        var f(0..1): 0..1 = 0
+        rule set requires f == {0: 0, 1: 0} ensures 1 in values(f) and f != old(f) { f(0) := 1 }
+      }
+      machine M {
+        ${members}
+        rule set { ${body} }
+        refinement Subtype: implements Interface
+      }`,
+      { keepGoing: true },
+    );
+    expect(verdictsOf(checks.at(-1))).toMatchObject({ Subtype: verdict, WellDefined: "holds" });
+  });
+
+  test("may be overridden by a def", () => {
+    const { checks } = checkText(
+      `
+      machine Base { static start(Bool): 0..1\n var f(Bool): 0..1 = 0\n rule reset { f := start } }
+      machine M extends Base {
+        override def start(b: Bool): 0..1 = if b then 1 else 0
+        invariant Reached: f == {false: 0, true: 0} or f == {false: 0, true: 1}
+        invariant Never: start != f
+      }`,
+      { keepGoing: true },
+    );
+    expect(verdictsOf(checks.at(-1))).toMatchObject({ Reached: "holds", Never: "violated in 1" });
+  });
+
   test("a failed comparison names a location that differs", () => {
     const [{ properties }] = checkText(`machine M {
       var x(Bool, 0..1): 0..2 = 0
@@ -228,5 +263,18 @@ describe("the choose expression", () => {
     const members = "var x = 0\nrule r { require choose(4, 2) in {6} and choose (3, 3) in {6}; x := 1 }";
     expect(outcomesOf(members, "def choose(n: Int, k: Int) = n + k")).toEqual(["x=1"]);
     expect(outcomesOf("var x = 0\nrule r { x := choose div (2) }", "const choose = 6")).toEqual(["x=3"]);
+  });
+
+  test.each([
+    ["type T = choose(0..1) | other", "forall choose (?n) in {choose(1), other} { x := n }"],
+    ["type T = choose(0..1) | other", "match other { choose (_) | other => x := count(n for n in {4}) }"],
+    ["type T = choose(0..1) | other", "if other is choose (_) | other and 1 in {1} { x := 1 }"],
+    [
+      "type choose = { a: 0..1, b: Bool }",
+      "x := sum(a for choose { ?a, ... } in {choose { a: 1, b: true }})",
+    ],
+    ["def choose(a: Int) = a", "choose choose (1) in {1} with true { x := 1 }"],
+  ])("is still a name in a pattern: %s; %s", (types, body) => {
+    expect(outcomesOf(`var x = 0\nrule r { ${body} }`, types)).toEqual(["x=1"]);
   });
 });

@@ -35,6 +35,15 @@ describe("mutants", () => {
     });
   });
 
+  test("negate a comparison of a whole var", () => {
+    const result = mutate(`var f(Bool): Bool = false; var g(Bool): Bool = false; var x: 0..2 = 0
+      rule r { if f != g { x := 1 } }; rule s { if f == {true: false} { x := 2 } }; invariant P: x == 0`);
+    expect(outcomes(result)).toMatchObject({
+      "negate f != g": "caught P@1",
+      "negate f == {true: false}": "caught P@1",
+    });
+  });
+
   test("of a def reach the initial values that call it", () => {
     const starting = (low) =>
       outcomes(

@@ -8,7 +8,14 @@ import type { Span } from "../../core/source.js";
 import { declare } from "../names/declarations.js";
 import { isStatic, resolveMachine } from "../names/resolve.js";
 import type { ContractVariable, InterfaceView, Signature } from "../names/routine-types.js";
-import { type Entity, type Lazy, type MachineScope, type Member, memberScope, type Scope } from "../names/scope.js";
+import {
+  type Entity,
+  type Lazy,
+  type MachineScope,
+  type Member,
+  memberScope,
+  type Scope,
+} from "../names/scope.js";
 import { namesIn } from "../names/type-dependencies.js";
 import { restrict } from "../restrictions.js";
 import { lowerParameters, resolveType } from "../typing/written-types.js";

@@ -44,14 +44,16 @@ type Readable = EntityOf<"var" | "def">;
 /** Whether this is a var with arguments, or a def that takes the place of one. */
 function hasLocations({ machine }: Scope, entity: Entity): boolean {
   const isVar =
-    entity.kind === "var" || (entity.kind === "def" && (entity.overridesVar || machine?.standIns?.has(entity)));
+    entity.kind === "var" ||
+    (entity.kind === "def" && (entity.overridesVar || machine?.standIns?.has(entity)));
   return isVar === true && entity.syntax.params.length > 0;
 }
 
 /** Whether this name, written without arguments, is a var that has some. */
 export function mayBeWhole(scope: Scope, name: string): boolean {
   return (
-    entitiesNamed(scope, name).some((entity) => hasLocations(scope, entity)) && !scope.checker.builtins.has(name)
+    entitiesNamed(scope, name).some((entity) => hasLocations(scope, entity)) &&
+    !scope.checker.builtins.has(name)
   );
 }
 
@@ -190,7 +192,8 @@ export function wholeEquality(left: Expr, right: Expr, span: Span): Expr | undef
   const { params } = whole;
   const agree = (keys: Expr[], at: TotalMap["at"]): Expr => {
     const same = forEveryKey(params, span, (args) => test("==", whole.at(args, span), at(args, span), span));
-    return allOf([...keys, same], span);
+    const marked = { ...same, comparesWhole: true as const };
+    return allOf([...keys, marked], span);
   };
   const keys = total && sameKeys(params, total, span);
   if (keys) return agree(keys, total.at);
