@@ -2,6 +2,9 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { check } from "../../dist/index.js";
 import { findingsOfCheck } from "../../dist/report/ci/findings.js";
+import { githubOf } from "../../dist/report/ci/github.js";
+import { junitOf } from "../../dist/report/ci/junit.js";
+import { sarifOf } from "../../dist/report/ci/sarif.js";
 import { folderWith } from "../helpers/cli.js";
 import { checkText, testHere, verdictsOf } from "../helpers/engine.js";
 
@@ -48,6 +51,9 @@ test("a search covers just what follows the scenario, and says so", () => {
   const findings = findingsOfCheck(result);
   expect(findings.find(({ name }) => name === "NotOne").message).toContain("holds from the end of S on");
   expect(findings.map(({ rule }) => rule)).not.toContain("never-fired");
+  expect(junitOf(findings, "")).toContain('<testcase name="NotOne" classname="M from S"/>');
+  for (const report of [sarifOf, githubOf])
+    expect(report(findings, "")).toContain("only what follows the scenario S was searched");
 });
 
 test.each([{}, { symmetry: true }, { reduce: true }])(

@@ -76,15 +76,38 @@ function checkScenarios(text, dice) {
   const [script, ...longer] = model.scenarios.map((scenario) => followScenario(interpreter, scenario));
   strictEqual(script.kind, "ended", `${lines.join("; ")} ${script.complaint}`);
   strictEqual(script.runs.length, states.length);
-  ok(ValueSet(script.runs.map(({ last }) => last.state)).equals(ValueSet(states)), "the last states differ");
+  ok(endsIn(script.runs, states), "the last states differ");
   next.forEach(([line, passes], i) =>
     strictEqual(longer[i].kind === "ended", passes, `${lines.join("; ")}; ${line}`),
   );
   counts.scenarios++;
   counts.pinned += Number(lines.some((line) => /\(| with /.test(line)));
   counts.severalEnds += Number(states.length > 1);
+  if (dice.chance(0.3)) checkRewritings(text, plain.machine.name, lines, states, dice);
   checkSearches(model, interpreter, script);
 }
+
+/** Other ways to write the scenario, and other machines with the same members, must give the same last states. */
+function checkRewritings(text, machine, lines, states, dice) {
+  const split = dice.between(0, lines.length);
+  const block = (some) => `{\n${some.join("\n")}\n}`;
+  const model = modelFromText(`${text}
+    machine LeftHeir extends ${machine} {}
+    machine RightHeir extends ${machine} {}
+    machine Diamond extends LeftHeir, RightHeir {}
+    scenario Split from Head ${block(lines.slice(split))}
+    scenario Padded of ${machine} ${block(lines.flatMap((line) => ["require true", line, "check true"]))}
+    scenario Inherited of LeftHeir from Split {}
+    scenario Joined of Diamond ${block(lines)}
+    scenario Head of ${machine} ${block(lines.slice(0, split))}`);
+  const instance = instantiate(model, new Map());
+  for (const scenario of model.scenarios.filter(({ name }) => name !== "Head")) {
+    const { runs = [] } = followScenario(new Interpreter(instance, scenario.machine), scenario);
+    ok(endsIn(runs, states), `${scenario.name} ends in other states: ${lines.join("; ")}`);
+  }
+}
+
+const endsIn = (runs, states) => ValueSet(runs.map(({ last }) => last.state)).equals(ValueSet(states));
 
 function checkSearches(model, { instance, machine }, script) {
   const properties = machine.properties.filter(

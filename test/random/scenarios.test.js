@@ -1,4 +1,5 @@
 // A scenario ends in just the states that brute force finds, and a search from it reaches just what follows those.
+// It ends there too if it is split in two, or read as a scenario of a machine that inherits the same members.
 import { expect, test } from "vitest";
 import { seedsOr } from "../helpers/seeds.js";
 import { runBatch } from "./run-batch.js";

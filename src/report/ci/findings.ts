@@ -14,19 +14,7 @@ export function findingsOfCheck(result: Result): Finding[] {
     ...result.warnings.map((problem) =>
       findingOfProblem(problem, problem === earlyEnd(result) ? "inconclusive" : "warning"),
     ),
-    ...result.checks.flatMap(({ name: group, from }): Finding[] =>
-      from?.warning
-        ? [
-            {
-              status: "warning",
-              group,
-              name: from.scenario,
-              rule: "scenario",
-              message: `in ${from.scenario}, ${from.warning}`,
-            },
-          ]
-        : [],
-    ),
+    ...result.checks.flatMap(ofScenario),
     ...result.checks.flatMap(({ name, neverFired, from }) =>
       (from ? [] : neverFired).map((rule): Finding => ({
         status: "warning",
@@ -69,12 +57,28 @@ export function findingOfProblem(problem: Problem, status: Finding["status"]): F
   return { ...finding, name: `${code} at ${line}:${column}`, position };
 }
 
+/** A search from a scenario is partial, and some formats show nothing of a pass. So a warning says it. */
+function ofScenario(machine: MachineResult): Finding[] {
+  if (machine.from === undefined) return [];
+  const { scenario, warning } = machine.from;
+  const messages = [
+    `in ${machine.name}, only what follows the scenario ${scenario} was searched`,
+    ...(warning ? [`in ${scenario}, ${warning}`] : []),
+  ];
+  const group = groupOf(machine);
+  return messages.map((message) => ({ status: "warning", group, name: scenario, rule: "scenario", message }));
+}
+
+function groupOf({ name, from }: MachineResult): string {
+  return from ? `${name} from ${from.scenario}` : name;
+}
+
 function ofProperty(property: PropertyResult, machine: MachineResult, result: Result): Finding {
   const { name, kind, verdict, position, caveats } = property;
   const where = circumstancesOf(machine.name, result);
   return {
     status: STATUSES[verdict],
-    group: machine.name,
+    group: groupOf(machine),
     name,
     rule: kind === "builtin" ? "well-defined" : kind,
     message: `${name} ${outcomeOf(property, machine, result)} (${where})`,
