@@ -57,6 +57,13 @@ test.each([
     "least def from<T>(g: Set<(T, T)>, a: T): Set<T> = {a} + {c for (?b, ?c) in g if b in from(g, a)}",
   ],
   ["hide(true)", "def hide<Status>(x: Status): Status = x"],
+  [
+    "all(rest({x}) == {2} for (?x: Small) in large + small) and all(size(rest({x})) == 3 for (?x: Large) in small)",
+  ],
+  [
+    "b is not Box<Small>.box(?x: Small) and b is Box<Small>.box(?y) and rest({y}) == {1, 2, 3}",
+    "const b: Box<Large> = box(4)",
+  ],
   ["both(a<b, b>(a)) and a<b>>0", "const a = 1; const b = 2; def both(x: Bool, y: Bool) = x and y"],
 ])("%s", (condition, more) => {
   expect(verdicts(claiming(condition, more)).P).toBe("holds");
@@ -73,6 +80,17 @@ test.each([
   ["rest(both)", "def both = small + large"],
   ["rest(both)", "const both = small + large"],
   ["rest((small + large, 1).0)"],
+  ["rest(small * large)"],
+  ["{1 for (?x, rest({x})) in {(y, small) for y in small + large}}"],
+  ["match b(4) { a(?x) | b(?x) => rest({x}) }", "type Either = a(Small) | b(Large)"],
+  ["small + large + everything()"],
+  ["(let s: Set<Large> = small + everything(); s)"],
+  ["{x for x in small + large if x in everything()}"],
+  ["{1 for x in {1} if small + large is everything()}"],
+  [
+    "of(if false then s else l)",
+    "type Tag<T> = tag | other; const s: Tag<Small> = tag; const l: Tag<Large> = tag; def of<T>(t: Tag<T>) = T",
+  ],
   ["outside(small, large)", "def outside<T>(a: Set<T>, b: Set<T>) = T - a - b"],
   ["outside(small, {4})", "def outside<T>(a: Set<T>, b: Set<T>) = T - a - b"],
 ])("no range is guessed for %s", (call, more) => {
@@ -80,6 +98,15 @@ test.each([
     expect.stringMatching(/^not-finite .*<Int>/),
   ]);
 });
+
+test.each([["rest({q + q})"], ["(let longer = q + [true]; rest({longer}))"]])(
+  "no capacity is guessed for %s",
+  (call) => {
+    expect(errorsOf(claiming(`size(${call}) > 0`, "const q: Seq<Bool, 1> = [true]"))).toEqual([
+      expect.stringMatching(/^needs-capacity/),
+    ]);
+  },
+);
 
 test.each([
   ["type Envelope<T> = { body: T }", "Envelope { body: x.body + 1 }", "{ body: 1 }"],

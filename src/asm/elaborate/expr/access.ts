@@ -8,6 +8,7 @@ import type { Span } from "../../core/source.js";
 import { INT, optionOf } from "../../core/types.js";
 import { didYouMean } from "../../core/suggest.js";
 import type { Name, TermSyntaxOf } from "../../syntax/tree.js";
+import { hintFrom } from "../generics/hints.js";
 import type { Scope } from "../names/scope.js";
 import { mismatch, UNWRAP_HELP } from "../typing/unify.js";
 import { check, checkKey } from "./expressions.js";
@@ -44,7 +45,13 @@ export function lowerIndex(scope: Scope, target: Expr, { index, span }: TermSynt
   const { type } = target;
   if (type.kind === "map") {
     const [key, value] = fieldTypes(type.element);
-    return binary("lookup", target, checkKey(scope, index, key), optionOf(value), span);
+    return binary(
+      "lookup",
+      target,
+      checkKey(scope, index, hintFrom(scope, index, key, target)),
+      optionOf(value),
+      span,
+    );
   }
   if (type.kind !== "seq") {
     mismatch(target, "a sequence or a map", asTupleHelp(target));

@@ -1,15 +1,32 @@
 /** The test that a typed binder, as in `?n: Small`, makes on the bounds of a value. */
 
 import { fits, literal, matches, not, temporary, test, use } from "../../core/build.js";
-import { boundsOf, type DataTypeUse, fieldTypes, typesInside } from "../../core/data-types.js";
-import type { Expr, Pattern, Type, Upto } from "../../core/expr.js";
+import { allPartsOf, boundsOf, type DataTypeUse, fieldTypes, typesInside } from "../../core/data-types.js";
+import type { Expr, Local, Pattern, Type, Upto } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 
 type Binder = Pattern & { readonly kind: "bind" };
 
-/** Restricts the binder to the values that lie within the bounds of `wanted`. */
-export function within(binder: Binder, wanted: Type, span: Span): Pattern {
-  if (!mayExceed(binder.local.type, wanted)) return binder;
+/** The locals that patterns bind only to values within their types. */
+export const localsWithinType = new WeakSet<Local>();
+
+/** Whether the value is sure to lie within the bounds of its type. A stored one is, but a computed one need not be. */
+export function isWithinType(expr: Expr): boolean {
+  if (expr.kind === "local") return localsWithinType.has(expr.local);
+  if (expr.kind === "field" || expr.kind === "at" || (expr.kind === "unary" && expr.op === "unwrap"))
+    return isWithinType(expr.operand);
+  if (expr.kind === "binary") return (expr.op === "index" || expr.op === "lookup") && isWithinType(expr.left);
+  return expr.kind === "read" || expr.kind === "domain";
+}
+
+/** Whether a value must be tested against the bounds of `wanted`. `known` is a type that it is sure to lie within. */
+function needsTest(known: Type | undefined, wanted: Type): boolean {
+  return known ? mayExceed(known, wanted) : allPartsOf(wanted).some((part) => boundsOf(part).length > 0);
+}
+
+/** Restricts the binder to the values that lie within the bounds of `wanted`. They all lie within those of `known`. */
+export function within(binder: Binder, known: Type | undefined, wanted: Type, span: Span): Pattern {
+  if (!needsTest(known, wanted)) return binder;
   return { kind: "guarded", pattern: binder, condition: fits(use(binder.local, span), wanted, span) };
 }
 

@@ -20,6 +20,7 @@ import type { Arm, Clause, Expr, Type } from "../../core/expr.js";
 import { type Span, textOf } from "../../core/source.js";
 import { BOOL, optionOf, tupleOf } from "../../core/types.js";
 import type { TermSyntaxOf } from "../../syntax/tree.js";
+import { hintFrom } from "../generics/hints.js";
 import { giveUp, type Scope } from "../names/scope.js";
 import { unify } from "../typing/unify.js";
 import { lowerClauses } from "./clauses.js";
@@ -39,7 +40,11 @@ export function lowerChoose(scope: Scope, term: TermSyntaxOf<"choose">, hint: Ty
   if (!term.otherwise) return unwrap(found, span, `no member of ${source} fits`);
 
   const local = temporary(member.type);
-  const otherwise = infer(scope, term.otherwise, hint ?? member.type);
+  const otherwise = infer(
+    scope,
+    term.otherwise,
+    hint ?? hintFrom(scope, term.otherwise, member.type, domain),
+  );
   const { exprs, type } = unify([use(local, span), otherwise], member.type);
   const arms: Arm<Expr>[] = [
     { pattern: somePattern({ kind: "bind", local }), body: exprs[0] },

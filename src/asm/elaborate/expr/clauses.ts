@@ -57,15 +57,12 @@ function lowerGenerator(scope: Scope, qualifier: Extract<Qualifier, { kind: "for
   refuseUnclearTuple(scope, written, binds);
   const source = attempt(scope, () => lowerSource(scope, qualifier.domain));
   const lets: Let[] = [];
-  const { pattern, bound } = lowerPattern(
-    scope,
-    bindBareNames(written, binds),
-    source?.element ?? BROKEN,
+  const { pattern, bound } = lowerPattern(scope, bindBareNames(written, binds), source?.element ?? BROKEN, {
     lets,
-  );
+    source: source?.collection,
+  });
   const domain =
     attempt(scope, () => source?.domain(pattern, bound)) ?? placeholder(BROKEN, qualifier.domain.span);
-  scope.checker.instances.bounds.inferredFrom(domain, bound);
   return { lets, bound, clause: { kind: "for", pattern, domain } };
 }
 
@@ -101,7 +98,7 @@ function refuseUnclearTuple(scope: Scope, pattern: TermSyntax, binds: (text: str
 function lowerSource(
   scope: Scope,
   term: TermSyntax,
-): { element: Type; domain: (pattern: Pattern, bound: readonly Local[]) => Expr } {
+): { element: Type; collection?: Expr; domain: (pattern: Pattern, bound: readonly Local[]) => Expr } {
   const channel = channelAt(scope, term);
   if (channel)
     return {
@@ -116,7 +113,7 @@ function lowerSource(
       domain.type.kind === "int" ? "for the numbers up to n, write '1..n'" : undefined,
     );
   }
-  return { element: domain.type.element, domain: () => domain };
+  return { element: domain.type.element, collection: domain, domain: () => domain };
 }
 
 function bindBareNames(term: TermSyntax, binds: (text: string) => boolean): TermSyntax {
@@ -134,8 +131,9 @@ export function lowerBinding(scope: Scope, binding: BindingSyntax): Bindings {
     scope,
     bindBareNames(binding.pattern, () => true),
     declared ?? value.type,
+    // A written type gives the names their bounds, whatever those of the value are.
+    { source: declared ? placeholder(declared, value.span) : value },
   );
-  if (!declared) scope.checker.instances.bounds.inferredFrom(value, bound);
   const lets: Let[] = [];
   const destructure = (part: Pattern, whole: Expr): void => {
     if (part.kind === "guarded") {

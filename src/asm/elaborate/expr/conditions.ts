@@ -30,8 +30,7 @@ export function lowerLogic(scope: Scope, term: TermSyntaxOf<"not" | "is" | "bina
   if (term.kind === "not") return { expr: not(check(scope, term.operand, BOOL), span), bound: [] };
   if (term.kind === "is") {
     const subject = inferOrBroken(scope, term.subject, hintForThrown(scope, term));
-    const { pattern, bound } = lowerTestPattern(scope, term.pattern, subject.type);
-    scope.checker.instances.bounds.inferredFrom(subject, bound);
+    const { pattern, bound } = lowerTestPattern(scope, term.pattern, subject);
     return { expr: matches(subject, pattern, span), bound };
   }
   const { first, links } = chainOf(

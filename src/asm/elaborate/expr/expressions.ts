@@ -7,7 +7,7 @@ import type { Expr, Type } from "../../core/expr.js";
 import { assertNever } from "../../core/source.js";
 import { INT, isTerm, NEVER } from "../../core/types.js";
 import type { TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
-import { namesGenericType, needOfGeneric } from "../generics/hints.js";
+import { namesGenericType, needOfGeneric, usesGeneric } from "../generics/hints.js";
 import { namesConstructor } from "../names/constructor-names.js";
 import { misplacedField } from "../names/field-names.js";
 import { referenceOf, resolve } from "../names/resolve.js";
@@ -87,12 +87,27 @@ export function inferAlike(items: readonly Scoped[], hint?: Type): Expr[] {
   const needs = items.map(({ scope, term }) => needForHint(scope, term));
   const first = needs.indexOf(needs.reduce((a, b) => Math.min(a, b)));
   const guide = attempt(items[first].scope, () => infer(items[first].scope, items[first].term, hint));
-  const exprs = items.map(({ scope, term }, i) => {
-    if (i === first) return guide;
+  const lowerWith = (i: number, guiding: Type | undefined): Expr | undefined => {
+    const { scope, term } = items[i];
     // Where terms are expected, the type of one atom is no hint for the terms beside it.
-    const wanted = isTerm(withoutOptions(hint)) ? hint : guide?.type;
+    const wanted = isTerm(withoutOptions(hint)) ? hint : guiding;
     return guide || needs[i] < 2 ? attempt(scope, () => infer(scope, term, wanted)) : undefined;
-  });
+  };
+  // A generic may take a range from its hint. So it goes last, and gets only the bounds that the others agree on.
+  const isLate = items.map(({ scope, term }, i) => i !== first && usesGeneric(scope, term));
+  const exprs = items.map((_, i) =>
+    i === first ? guide : isLate[i] ? undefined : lowerWith(i, guide?.type),
+  );
+  const late = [...items.keys()].filter((i) => isLate[i]).sort((i, j) => needs[i] - needs[j]);
+  const { bounds } = items[first].scope.checker.instances;
+  let agreed =
+    guide && late.length > 0
+      ? bounds.sharedWith(bounds.takenFrom(guide, guide.type), exprs, hint)
+      : undefined;
+  for (const i of late) {
+    exprs[i] = lowerWith(i, agreed);
+    agreed &&= bounds.sharedWith(agreed, [exprs[i]]);
+  }
   return exprs.every((expr) => expr !== undefined) ? exprs : giveUp();
 }
 

@@ -32,8 +32,7 @@ export function lowerMatchHead(
   const { abortCount } = report;
   const subject = inferOrBroken(scope, match.subject);
   const arms = match.arms.map((arm) => {
-    const { pattern, bound } = lowerPattern(scope, arm.pattern, subject.type);
-    scope.checker.instances.bounds.inferredFrom(subject, bound);
+    const { pattern, bound } = lowerPattern(scope, arm.pattern, subject.type, { source: subject });
     return { pattern, scope: bind(scope, bound) };
   });
   const patterns = arms.map((arm) => arm.pattern);

@@ -30,6 +30,7 @@ import type { BinaryOp, Expr, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { INT, NEVER } from "../../core/types.js";
 import type { OperatorSyntax, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
+import { hintFrom } from "../generics/hints.js";
 import type { Scope } from "../names/scope.js";
 import { canReceive, channelAt } from "../stmt/channels.js";
 import { calculation, warnIfNeverEqual, wordOperation } from "../typing/machine-integers.js";
@@ -185,9 +186,9 @@ function lowerMembership(scope: Scope, { left, right, span }: Binary): Expr {
   }
   const memberFirst = needForHint(scope, left) <= needForHint(scope, right);
   const early = memberFirst ? infer(scope, left) : undefined;
-  const domain = infer(scope, right, setOf(early?.type ?? NEVER));
+  const domain = infer(scope, right, setOf(early ? hintFrom(scope, right, early.type, early) : NEVER));
   const element = memberType(domain.type) ?? mismatch(domain, "a collection or a type");
-  const member = early ?? infer(scope, left, element);
+  const member = early ?? infer(scope, left, hintFrom(scope, left, element, domain));
   return membership(member, element, span, (converted) => test("in", converted, domain, span));
 }
 

@@ -19,6 +19,7 @@ import { constructorAt, firstAtomOf, INT, isTerm, PAIR, SOME } from "../../core/
 import type { Stmt } from "../../core/stmt.js";
 import { comparedBy } from "../../core/walk.js";
 import type { Name, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
+import { hintFrom } from "../generics/hints.js";
 import { constructorMeant, namesConstructor } from "../names/constructor-names.js";
 import { numberedValue } from "../names/numbered-values.js";
 import { misplacedField, namesFields } from "../names/field-names.js";
@@ -28,10 +29,10 @@ import { namesIn } from "../names/type-dependencies.js";
 import { restrict } from "../restrictions.js";
 import { argumentsOf } from "../security/constructors.js";
 import { warnIfNeverEqual } from "../typing/machine-integers.js";
-import { atomTag, coerce, requireFinite } from "../typing/unify.js";
+import { atomTag, coerce, requireFinite, withWidths } from "../typing/unify.js";
 import { PRIMITIVES, resolveType } from "../typing/written-types.js";
 import { fieldIndex } from "./access.js";
-import { within, withinAtDepthZero } from "./binder-types.js";
+import { isWithinType, localsWithinType, mayExceed, within, withinAtDepthZero } from "./binder-types.js";
 import { check, infer } from "./expressions.js";
 import { inMatchingOrder } from "./matching-order.js";
 import { fieldsOf, lowerSpreads, missingField, namedRecord, spreadField } from "./records.js";
@@ -44,12 +45,21 @@ export interface LoweredPattern {
   readonly bound: readonly Local[];
 }
 
-/**
- * Lowers a pattern for values of `type`. If `lets` is given, the values that it compares with are hoisted there to be
- * evaluated once, unless they use the pattern's own names. Errors are reported, not thrown.
- */
-export function lowerPattern(scope: Scope, term: TermSyntax, type: Type, lets?: Let[]): LoweredPattern {
-  const matcher = new Matcher(scope, lets);
+interface Surroundings {
+  /** The expression that gives the matched values, or has them as members. Without one, they are stored values. */
+  readonly source?: Expr;
+  /** The values that the pattern compares with are hoisted here to be evaluated once, unless they use its own names. */
+  readonly lets?: Let[];
+}
+
+/** Lowers a pattern for values of `type`. Errors are reported, not thrown. */
+export function lowerPattern(
+  scope: Scope,
+  term: TermSyntax,
+  type: Type,
+  surroundings: Surroundings = {},
+): LoweredPattern {
+  const matcher = new Matcher(scope, surroundings);
   const pattern = attempt(scope, () => (type === BROKEN ? giveUp() : matcher.lower(term, type)));
   return pattern ? { pattern, bound: matcher.bound } : brokenPattern(scope, term);
 }
@@ -63,8 +73,8 @@ interface UnorderedPattern extends LoweredPattern {
 }
 
 /** Lowers the pattern after `is`. */
-export function lowerTestPattern(scope: Scope, term: TermSyntax, type: Type): LoweredPattern {
-  return lowerUnordered(scope, term, type, undefined, false);
+export function lowerTestPattern(scope: Scope, term: TermSyntax, source: Expr): LoweredPattern {
+  return lowerUnordered(scope, term, source.type, { source }, false);
 }
 
 /** Lowers the pattern of a `receive` or an `inject` right. `choices` must run before the `lets`. */
@@ -74,7 +84,7 @@ export function lowerMessagePattern(
   type: Type,
   lets: Let[],
 ): { choices: Stmt[]; wanted: LoweredPattern; pattern: Pattern; scope: Scope } {
-  const { pattern, written, bound, chosen } = lowerUnordered(scope, term, type, lets, true);
+  const { pattern, written, bound, chosen } = lowerUnordered(scope, term, type, { lets }, true);
   return {
     choices: chosen.map((local) => choose(local, allValues(local.type, term.span), term.span)),
     wanted: { pattern: written, bound },
@@ -87,10 +97,10 @@ function lowerUnordered(
   scope: Scope,
   term: TermSyntax,
   type: Type,
-  lets: Let[] | undefined,
+  surroundings: Surroundings,
   mayChoose: boolean,
 ): UnorderedPattern {
-  const matcher = new Matcher(scope, lets, {
+  const matcher = new Matcher(scope, surroundings, {
     names: new Set(bindersIn(term).map(({ text }) => text)),
     mayChoose,
   });
@@ -176,13 +186,19 @@ class Matcher {
 
   constructor(
     private readonly outer: Scope,
-    private readonly lets: Let[] | undefined,
+    private readonly surroundings: Surroundings,
     /** For an `UnorderedPattern`, all the names that it binds. */
     private readonly unordered?: { readonly names: ReadonlySet<string>; readonly mayChoose: boolean },
   ) {}
 
   private get scope(): Scope {
     return bind(this.outer, [...this.chosen, ...this.bound]);
+  }
+
+  /** Whether the matched values are sure to lie within their types. */
+  private get isWithinType(): boolean {
+    const { source } = this.surroundings;
+    return !source || isWithinType(source);
   }
 
   lower(term: TermSyntax, type: Type): Pattern {
@@ -222,8 +238,9 @@ class Matcher {
     const call = term as TermSyntaxOf<"call">;
     let data: DataTypeUse | undefined;
     if (meaning?.kind === "variant") {
+      // Two instances of a generic union may differ in their bounds, and those of the value count.
       data = conforms(type, meaning.type)
-        ? meaning.type
+        ? (asForm(type, "union") ?? meaning.type)
         : cannotMatch(term.span, showType(meaning.type), type);
     } else if (builtin === "some" || builtin === "enc") {
       data = asForm(type, builtin === "some" ? "option" : "enc");
@@ -274,7 +291,8 @@ class Matcher {
     if (!isWhole && tag === undefined) cannotMatch(term.span, showType(wanted), type);
     if (!term.upto) {
       const matched = tag === undefined ? type : fieldTypes(type as DataTypeUse, tag)[0];
-      const binder = within(this.binder(term.name, matched), wanted, term.span);
+      const known = this.isWithinType ? matched : undefined;
+      const binder = within(this.binder(term.name, matched, wanted), known, wanted, term.span);
       return tag === undefined ? binder : { kind: "construct", tag, fields: [binder] };
     }
     if (!isTerm(type)) cannotMatch(term.span, "a term", type);
@@ -295,13 +313,18 @@ class Matcher {
     };
   }
 
-  private binder(name: Name, type: Type): Pattern & { kind: "bind" } {
+  private binder(name: Name, type: Type, written?: Type): Pattern & { kind: "bind" } {
     this.requireUnbound(name);
     const local = this.shared.get(name.text) ?? { name: name.text, type };
     if (!conforms(type, local.type)) {
       const types = `${showType(type)} here, but ${showType(local.type)} in an earlier alternative`;
       fail("type-mismatch", name.span, `'${name.text}' is ${types}`);
     }
+    const { bounds } = this.outer.checker.instances;
+    const { source } = this.surroundings;
+    bounds.noteBinder(local, written ? { type: withWidths(written, type) } : { type, source });
+    if (!this.shared.has(name.text) && this.isWithinType) localsWithinType.add(local);
+    else if (mayExceed(type, local.type)) localsWithinType.delete(local);
     this.shared.set(name.text, local);
     this.bound.push(local);
     return { kind: "bind", local };
@@ -384,7 +407,8 @@ class Matcher {
   }
 
   private compared(scope: Scope, term: TermSyntax, type: Type): Pattern {
-    const value = infer(scope, term, type);
+    const { source } = this.surroundings;
+    const value = infer(scope, term, source ? hintFrom(scope, term, type, source) : type);
     warnIfNeverEqual(scope, value, type);
     return this.equal(coerce(value, type));
   }
@@ -405,10 +429,8 @@ class Matcher {
           fields: value.fields.map((field) => this.equal(field, true)),
         };
     }
-    return {
-      kind: "equal",
-      value: this.lets && !findUse([value], this.bound) ? hoist(value, this.lets) : value,
-    };
+    const { lets } = this.surroundings;
+    return { kind: "equal", value: lets && !findUse([value], this.bound) ? hoist(value, lets) : value };
   }
 
   private record(term: TermSyntaxOf<"braces">, type: Type): Pattern {

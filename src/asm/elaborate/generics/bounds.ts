@@ -4,7 +4,15 @@
  * the type of `small`, and a literal has the type that was expected of it.
  */
 
-import { boundsOf, contentOf, isCollection, sameShape, typesInside, widthOf } from "../../core/data-types.js";
+import {
+  boundsOf,
+  conforms,
+  contentOf,
+  isCollection,
+  sameShape,
+  typesInside,
+  widthOf,
+} from "../../core/data-types.js";
 import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Constant, Def } from "../../core/model.js";
 import { INT, NEVER } from "../../core/types.js";
@@ -14,18 +22,40 @@ import type { TypeKeys } from "./type-keys.js";
 
 type Named = Local | Def | Constant;
 
+/** One place where a pattern binds a name. Its type is a written one, unless it comes from a `source`. */
+interface Binder {
+  readonly type: Type;
+  readonly source?: Expr;
+}
+
 export class Bounds {
   private readonly sources = new WeakMap<Named, Expr>();
+  private readonly binders = new WeakMap<Local, Binder[]>();
   private readonly declared = new WeakMap<Expr, Type>();
 
   constructor(
     private readonly keys: TypeKeys,
-    private readonly isInstance: (type: Type) => boolean,
+    /** The type arguments of an instance of a generic union. */
+    private readonly argumentsOf: (type: Type) => readonly Type[] | undefined,
   ) {}
 
   /** Notes that these names have no written type, and take theirs from `source` or from its parts. */
   inferredFrom(source: Expr, names: readonly Named[]): void {
     for (const name of names) this.sources.set(name, source);
+  }
+
+  /** A name has several binders if it stands in each alternative of a pattern. */
+  noteBinder(local: Local, binder: Binder): void {
+    const earlier = this.binders.get(local);
+    if (earlier) earlier.push(binder);
+    else this.binders.set(local, [binder]);
+  }
+
+  /** `type`, which is that of `source` or of a part of it, without its ranges or capacities if one of them is a guess. */
+  takenFrom(source: Expr | undefined, type: Type): Type {
+    if (!source) return type;
+    const lost = new Set(this.guessedParts(this.declaredType(source), source.type).map(kindOfBound));
+    return lost.size > 0 ? this.erased(type, (part) => lost.has(kindOfBound(part))) : type;
   }
 
   /** The type of an expression, with only the bounds that written types give it. */
@@ -50,14 +80,28 @@ export class Bounds {
     );
     // The bounds of `type` itself may be a guess, so those of the first source take their place.
     const first = alike.at(0) ?? type;
-    const result = keeping(first, parts);
+    const differs = (source: Type): boolean => this.keys.of(source).exact !== this.keys.of(first).exact;
+    // The fields of a union need not show its type arguments. A copy of it has them without their bounds.
+    const result =
+      this.argumentsOf(first) && alike.some(differs) ? withParts(first, parts) : keeping(first, parts);
     return alike.every((source) => this.haveSameBounds(source, first)) ? result : withoutOwnBounds(result);
   }
 
-  erased(type: Type): Type {
+  /** `type` with only the bounds that `expected` and the declared types of `exprs` have too, if they conform to it. */
+  sharedWith(type: Type, exprs: readonly (Expr | undefined)[], expected?: Type): Type {
+    const others = [...exprs.map((expr) => expr && this.declaredType(expr)), expected];
+    return this.agreed(type, [
+      type,
+      ...others.flatMap((other) => (other && conforms(other, type) ? other : [])),
+    ]);
+  }
+
+  /** The type without the bounds of those of its parts that `applies` picks. */
+  erased(type: Type, applies: (part: Type) => boolean = () => true): Type {
     if (this.isFixed(type)) return type;
-    const parts = typesInside(type).map((part) => this.erased(part));
-    return withoutOwnBounds(keeping(type, parts));
+    const parts = typesInside(type).map((part) => this.erased(part, applies));
+    const result = this.argumentsOf(type) ? withParts(type, parts) : keeping(type, parts);
+    return applies(type) ? withoutOwnBounds(result) : result;
   }
 
   private derive(expr: Expr): Type {
@@ -72,8 +116,7 @@ export class Bounds {
       const element = members.length > 0 || type.kind === "map" ? common(type.element, members) : NEVER;
       return withoutOwnBounds(withParts(type, [element]));
     };
-    const takenFrom = (source: Expr | undefined): Type =>
-      source && this.losesRange(this.declaredType(source), source.type) ? this.erased(type) : type;
+    const takenFrom = (source: Expr | undefined): Type => this.takenFrom(source, type);
     switch (expr.kind) {
       case "collection":
         return holding(expr.items);
@@ -96,15 +139,21 @@ export class Bounds {
       case "slice":
         return common(type, [expr.operand]);
       case "binary":
-        if (expr.op === "union" || expr.op === "concat") return common(type, [expr.left, expr.right]);
+        if (expr.op === "union" || expr.op === "concat" || expr.op === "intersection")
+          return withoutOwnBounds(common(type, [expr.left, expr.right]));
         return expr.op === "index" || expr.op === "lookup" || isCollection(type)
           ? takenFrom(expr.left)
           : type;
       case "field":
       case "unary":
         return takenFrom(expr.operand);
-      case "local":
-        return takenFrom(this.sources.get(expr.local));
+      case "local": {
+        const bound = this.binders.get(expr.local)?.map((one) => this.takenFrom(one.source, one.type));
+        // A cast such as `int(x)` gives the use a type of its own.
+        return bound && type === expr.local.type
+          ? this.agreed(type, bound)
+          : takenFrom(this.sources.get(expr.local));
+      }
       case "constant":
         return takenFrom(this.sources.get(expr.constant));
       case "call":
@@ -122,12 +171,15 @@ export class Bounds {
     }
   }
 
-  /** Whether `own` has a range that `declared`, which is the same type but for its bounds, does not. */
-  private losesRange(declared: Type, own: Type): boolean {
-    if (declared === own || declared.kind === "never") return false;
-    if (own.kind === "int") return own.range !== undefined && !this.haveSameBounds(declared, own);
-    const parts = typesInside(declared);
-    return typesInside(own).some((part, i) => this.losesRange(parts[i], part));
+  /** The parts of `own` with bounds that `declared`, which is the same type but for its bounds, does not have. */
+  private guessedParts(declared: Type, own: Type): Type[] {
+    if (declared === own || declared.kind === "never") return [];
+    const [ours, theirs] = [own, declared].map((type) => [
+      ...typesInside(type),
+      ...(this.argumentsOf(type) ?? []),
+    ]);
+    const inner = ours.flatMap((part, i) => this.guessedParts(theirs[i], part));
+    return boundsOf(own).length > 0 && !this.haveSameBounds(declared, own) ? [own, ...inner] : inner;
   }
 
   private haveSameBounds(a: Type, b: Type): boolean {
@@ -137,13 +189,17 @@ export class Bounds {
 
   /** Whether the type has the same bounds wherever it stands. */
   private isFixed(type: Type): boolean {
-    return widthOf(type) !== undefined || (type.kind === "data" && type.id !== 0 && !this.isInstance(type));
+    return widthOf(type) !== undefined || (type.kind === "data" && type.id !== 0 && !this.argumentsOf(type));
   }
 }
 
 /** The locals that the front end has added. They have no name, and no written type. */
 function temporaries(locals: Iterable<Local>): Local[] {
   return [...locals].filter(({ name }) => name === "");
+}
+
+function kindOfBound({ kind }: Type): "range" | "capacity" {
+  return kind === "int" ? "range" : "capacity";
 }
 
 function isLifted(source: Type, type: Type): boolean {

@@ -33,6 +33,7 @@ const MAX_NAME = 120;
 export function declareGeneric(scope: Scope, syntax: Generic["syntax"], head: Head): Entity {
   const { name, typeParams = [] } = syntax;
   const generic = { syntax, scope, variables: typeParams.map((param) => variableFor(scope, param)) };
+  scope.checker.instances.hasGenerics = true;
   const lazy = <T>(compute: () => T): Lazy<T> =>
     new Lazy(
       scope,

@@ -1,10 +1,11 @@
 /** Tells how much a use of a generic depends on the type that is expected of it. */
 
+import type { Expr, Type } from "../../core/expr.js";
 import type { Name, Parameter, TermSyntax } from "../../syntax/tree.js";
 import { needForHint } from "../expr/expressions.js";
 import { referenceOf } from "../names/resolve.js";
 import { entitiesNamed, type Entity, type Scope, unionsWith } from "../names/scope.js";
-import { namesIn } from "../names/type-dependencies.js";
+import { namesIn, termsIn } from "../names/type-dependencies.js";
 
 interface Signature {
   readonly typeParams: readonly Name[];
@@ -32,6 +33,18 @@ function needOfArguments(scope: Scope, term: TermSyntax, { typeParams, params }:
   const needOf = ({ text }: Name): number =>
     needs.reduce((least, { need, names }) => (names.has(text) ? Math.min(least, need) : least), 2);
   return Math.max(...typeParams.map(needOf));
+}
+
+export function usesGeneric(scope: Scope, term: TermSyntax): boolean {
+  return scope.checker.instances.hasGenerics && termsIn(term).some((part) => genericAt(scope, part));
+}
+
+/**
+ * `type`, which is that of `source` or of a part of it, as the hint for `term`. A generic may take its type arguments
+ * from a hint, so for one it keeps only the bounds that written types give.
+ */
+export function hintFrom(scope: Scope, term: TermSyntax, type: Type, source: Expr): Type {
+  return usesGeneric(scope, term) ? scope.checker.instances.bounds.takenFrom(source, type) : type;
 }
 
 export function namesGenericType(scope: Scope, path: TermSyntax): boolean {

@@ -38,6 +38,8 @@ export class Instances {
   readonly used = new Set<Generic["syntax"]>();
   /** The generic records and unions, by their templates. A literal that names no instance has such a type at first. */
   readonly templates: Map<Type, Generic>;
+  /** Whether the model declares any. */
+  hasGenerics: boolean;
   private readonly keys: TypeKeys;
   private readonly unionIds: Map<string, number>;
   /** By the object, or for a type that is derived from an instance, by its id and then without bounds. */
@@ -51,10 +53,11 @@ export class Instances {
 
   constructor(private readonly outer?: Instances) {
     this.templates = outer?.templates ?? new Map<Type, Generic>();
+    this.hasGenerics = outer?.hasGenerics ?? false;
     this.unionIds = outer?.unionIds ?? new Map<string, number>();
     this.origins = outer?.origins ?? new Map<Type | number, Origin>();
     this.keys = outer?.keys ?? new TypeKeys((type) => this.originOf(type)?.args ?? []);
-    this.bounds = outer?.bounds ?? new Bounds(this.keys, (type) => this.originOf(type) !== undefined);
+    this.bounds = outer?.bounds ?? new Bounds(this.keys, (type) => this.originOf(type)?.args);
   }
 
   /** What is made in the layer is forgotten with it, along with any error in it. */

@@ -47,7 +47,7 @@ export function lowerMatchedActions(
     if (isGround(term)) return lowerValue(inner, term, param);
     const { span } = term;
     const argument: Local = { name: param.name, type: param.type };
-    const lowered = lowerTestPattern(inner, term, param.type);
+    const lowered = lowerTestPattern(inner, term, use(argument, span));
     const condition = matches(use(argument, span), lowered.pattern, span);
     restrict(scope, "a pattern for an argument in a formula", condition);
     clauses.push(eachValue(argument, span), { kind: "filter", condition });

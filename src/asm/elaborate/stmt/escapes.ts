@@ -12,7 +12,7 @@ import { check, infer } from "../expr/expressions.js";
 import { type LoweredPattern, lowerPattern } from "../expr/patterns.js";
 import { referenceOf, resolve } from "../names/resolve.js";
 import type { CheckedProc, Routine } from "../names/routine-types.js";
-import { attempt, bind, BROKEN, type Scope } from "../names/scope.js";
+import { attempt, bind, BROKEN, placeholder, type Scope } from "../names/scope.js";
 import { exceptionLabel, isException, labelFor } from "../typing/exceptions.js";
 import { lowerBlock } from "./statements.js";
 
@@ -48,7 +48,9 @@ export function lowerExceptionPattern(scope: Scope, term: TermSyntax): LoweredPa
     if (meaning?.kind === "local") return labelFor(scope, meaning.local.type, first.span).type;
     return meaning ? labelFor(scope, infer(scope, first).type, first.span).type : { kind: "never" as const };
   });
-  return lowerPattern(scope, term, type ?? BROKEN);
+  // An exception is not stored, so it may lie outside its type.
+  const source = placeholder(type ?? BROKEN, term.span);
+  return lowerPattern(scope, term, source.type, { source });
 }
 
 export function lowerTry(scope: Scope, statement: StatementOf<"try">): Stmt {
