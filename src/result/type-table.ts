@@ -1,6 +1,7 @@
 import { assertNever } from "../asm/core/source.js";
 import { type DataType, NONE, SOME, type GroundType } from "../asm/core/types.js";
 import type { Value } from "../asm/core/value.js";
+import { hasNamedFields } from "../asm/interpret/show.js";
 import { jsonOf } from "./value-json.js";
 import type { TypedValue, TypeId, TypeInfo } from "./result.js";
 import { atomFormsOf } from "./term-json.js";
@@ -61,8 +62,7 @@ export class TypeTable {
         const variants = groundType.variants.map(({ name, fields, numbered }, tag) => ({
           name,
           fields: this.fieldsOf(groundType, tag),
-          ...(fields.length > 1 &&
-            fields.every((field) => field.name !== "") && { names: fields.map((field) => field.name) }),
+          ...(hasNamedFields(fields) && { names: fields.map((field) => field.name) }),
           ...(numbered && { numbered }),
         }));
         return { kind: "union", name: groundType.name, variants };

@@ -53,9 +53,19 @@ function showData(value: Data, type: DataType<number>, most: number): string {
   // A declared function of a tuple is written as one of several arguments.
   const isOfTuple = type.form === "term" && value.tag >= BASIC.constructors.length && fields.length === 1;
   if (isOfTuple && (value.fields[0] as Data).tag === PAIR) return `${name}${parts[0]}`;
+  if (type.form === "union" && hasNamedFields(fields))
+    return showCall(
+      name,
+      parts.map((part, i) => `${fields[i].name}: ${part}`),
+    );
   const content = fields.at(0)?.type;
   const nested = content?.kind === "data" && content.form === "option";
   return type.form === "option" && content !== undefined && !nested ? parts[0] : showCall(name, parts);
+}
+
+/** Whether a variant is written with the names of its fields. */
+export function hasNamedFields(fields: readonly { readonly name: string }[]): boolean {
+  return fields.length > 1 && fields.every(({ name }) => name !== "");
 }
 
 /** `name(a, b)`, or the name alone. */

@@ -15,6 +15,8 @@ export interface Habit {
 type Row = readonly [pattern: RegExp, theirs: string, ours: string, remark?: string];
 
 const IN_A_RULE = "a rule is a list of statements, such as 'require p' and 'x := e'";
+const KEEPS_ITS_VALUE =
+  "a var that a rule does not update keeps its value; as a property, write 'step Same: x == old(x)'";
 
 // Of the rows that match at an error, the first is taken.
 // prettier-ignore
@@ -41,7 +43,8 @@ const TLA_SYNTAX: readonly Row[] = [
   [/\[\w+\s+EXCEPT\s+!\.[^\]]*/, "[r EXCEPT !.a = e]", "R { ...r, a: e }", "to update a var, write 'r.a := e'"],
   [/\bEXCEPT\b.*/, "[m EXCEPT ![k] = e]", "m + {k: e}", "to update a var, write 'f(k) := e'"],
   [/\w+'\s*\\in\b/, "x' \\in S", "choose v in S; x := v"],
-  [/\bUNCHANGED\b(\s*<<.*?>>|\s*\w+)?/, "UNCHANGED x", "skip", "a var that a rule does not update keeps its value, so leave it out"],
+  [/\bUNCHANGED\b(\s*<<.*?>>|\s*\w+)?|\bunchanged\s+(?!(and|or|implies|iff)\b)\w+/, "UNCHANGED x", "skip", KEEPS_ITS_VALUE],
+  [/(?<=(^|[{;])\s*)either\s+\w.*/, "either x := 1 or x := 2 end either", "either { x := 1 } or { x := 2 }"],
   [/\bENABLED\s+\w+/, "ENABLED act", "temporal Ready: always enabled act"],
 
   // Temporal formulas
@@ -57,7 +60,7 @@ const TLA_SYNTAX: readonly Row[] = [
   // Binders
   [/\\(A|forall)\b[^:]*:?/, "\\A v \\in S : v > 0", "all(v > 0 for v in S)"],
   [/\\(E|exists)\b[^:]*:?/, "\\E v \\in S : v > 0", "any(v > 0 for v in S)", "in a rule, write 'choose v in S with v > 0'"],
-  [/\bCHOOSE\b[^:]*:?/, "CHOOSE v \\in S : v > 0", "choose v in S with v > 0", "as a value it needs exactly one that fits, so for any fixed one write 'min(S)'"],
+  [/\bCHOOSE\b[^:]*:?|(?<=\bchoose\s+\w+\s+in\s[^:;{}]*):(?!=)/, "CHOOSE v \\in S : v > 0", "choose v in S with v > 0", "as a value it needs exactly one that fits, so for any fixed one write 'min(S)'"],
   [/\[\s*\w+\s+\\?in\b[^|]*\|->/, "[v \\in S |-> e]", "{v: e for v in S}", "for a var, write 'var g(v: 0..3): Int = v'"],
   [/\[\s*\w+\s*\|->[^\]]*/, "[a |-> 1, b |-> 2]", "R { a: 1, b: 2 }", "its type is 'type Pair = { a: Int, b: Int }'"],
   [/\{\s*\w+\s+\\?in\b[^:{}]*:/, "{v \\in S : v > 0}", "{v for v in S if v > 0}"],
@@ -108,7 +111,7 @@ const TLA_NAMES: readonly Row[] = [
   [/\bSubSeq\(/, "SubSeq(s, 1, 2)", "s[0..1]", "a sequence counts from 0"],
   [/\bSelectSeq\(/, "SelectSeq(s, Test)", "[v for v in s if v > 0]"],
   [/\bSUBSET\(/, "SUBSET(S)", "subsets(S)"],
-  [/\bUNCHANGED\(/, "UNCHANGED(x)", "skip", "a var that a rule does not update keeps its value, so leave it out"],
+  [/\bUNCHANGED\(/, "UNCHANGED(x)", "skip", KEEPS_ITS_VALUE],
   [/\bWF_\w*\(/, "WF_x(act)", "fair Fair: weak act"],
   [/\bSF_\w*\(/, "SF_x(act)", "fair Fair: strong act"],
 ];
@@ -131,8 +134,8 @@ const QUINT_SYNTAX: readonly Row[] = [
 
   // Actions
   [/\bnondet\b.*/, "nondet v = oneOf(S)", "choose v in S"],
-  [/\ball\s*\{/, "all { p, x' = e }", "require p; x := e", "as a condition, write 'p and q'"],
-  [/\bany\s*\{/, "any { x' = 1, x' = 2 }", "either { x := 1 } or { x := 2 }", "as a condition, write 'p or q'"],
+  [/\ball\s*\{([^{}]*:=)?/, "all { p, x' = e }", "require p; x := e", "as a condition, write 'p and q'"],
+  [/\bany\s*\{([^{}]*:=)?/, "any { x' = 1, x' = 2 }", "either { x := 1 } or { x := 2 }", "as a condition, write 'p or q'"],
   [/\w+'\s*=\s*\w+\.(set|put|setBy)\(.*/, "f' = f.set(k, e)", "f(k) := e"],
   [/(?<=(^|[=:(,])\s*)and\s*\{/, "and { p, q }", "p and q"],
   [/(?<=[=:(,]\s*)or\s*\{/, "or { p, q }", "p or q"],
@@ -183,6 +186,7 @@ const QUINT_NAMES: readonly Row[] = [
   [/\.slice\(/, "s.slice(0, 2)", "s[0..1]", "both ends are included"],
   [/\.with\(/, "r.with(a, e)", "R { ...r, a: e }"],
   [/\._\d\b/, "t._1", "t.0", "the parts of a tuple count from 0"],
+  [/\bnext\(/, "next(x) >= x", "step Grows: x >= old(x)"],
   [/\.?\bweakFair\(/, "weakFair(act, x)", "fair Fair: weak act"],
   [/\.?\bstrongFair\(/, "strongFair(act, x)", "fair Fair: strong act"],
 ];

@@ -138,10 +138,10 @@ function failMember(cursor: Cursor): never {
   if (cursor.atAny(FILE_KEYWORDS)) fail("misplaced", span, `'${text}' belongs outside a machine`);
   if (cursor.at("oneway") || (cursor.at("private") && cursor.at("oneway", 1)))
     fail("misplaced", span, "'oneway' belongs outside a machine");
-  const keywords = [...MEMBER_KEYWORDS, "override", "drop", "allow", "column", "stuttering"];
+  const members = [...MEMBER_KEYWORDS, "stuttering", "column", "allow"];
   cursor.cannotStart(
     "a member",
-    didYouMean(text, keywords) ?? `a machine holds: ${MEMBER_KEYWORDS.join(", ")}`,
+    didYouMean(text, [...members, "override", "drop"]) ?? `a machine holds: ${members.join(", ")}`,
   );
 }
 

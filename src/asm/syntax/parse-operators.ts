@@ -64,7 +64,7 @@ export function parseExpression(cursor: Cursor, mode: Mode, least = Level.iff): 
     const earlier = previous === Level.bitOr && left.kind === "either" ? left.options : [left];
     previous = level;
     cursor.countOperator();
-    if (op === "=") cursor.slip("==", "'==' compares; '=' only defines a name");
+    if (op === "=") cursor.slip("==", equalsHelp(cursor));
     else for (let i = 0; i < tokens; i++) cursor.next();
 
     if (op === "is") {
@@ -244,4 +244,12 @@ function startsRecord(cursor: Cursor, mode: Mode): boolean {
     });
   }
   return certain;
+}
+
+/** Advice on the `=` that is next. As in `vote(term = 1)`, it may have been meant to name a field. */
+function equalsHelp(cursor: Cursor): string {
+  const startsArgument = cursor.at(",", -2) || (cursor.at("(", -2) && isAdjacent(cursor, -2));
+  return startsArgument && cursor.atName(-1)
+    ? `'==' compares; to give a field by name, write '${cursor.peek(-1).text}: value'`
+    : "'==' compares; '=' only defines a name";
 }

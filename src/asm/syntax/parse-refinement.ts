@@ -29,6 +29,10 @@ export function parseRefinement(cursor: Cursor): DeclarationBody {
   const withFairness = isFairnessFirst || acceptPhrase(cursor, "with", "fairness");
   const relation = parseRelation(cursor);
   const final = cursor.accept("finally") ? parseNested(cursor, LINE) : undefined;
+  if (cursor.at("with") && cursor.at("fairness", 1))
+    fail("syntax", cursor.peek().span, "'with fairness' belongs before the relation", {
+      help: `write '${direction} to Machine with fairness { ... } finally condition'`,
+    });
   return {
     kind: "refinement",
     direction,

@@ -42,7 +42,17 @@ export function parseScenarioLine(cursor: Cursor): ScenarioLineSyntax {
     return { kind, condition: parseNested(cursor, LINE), span: cursor.since(first) };
   if (kind === "violates")
     return { kind, property: parseMemberName(cursor, "the name of a property"), span: cursor.since(first) };
-  return { kind, step: parseStep(cursor), span: cursor.since(first) };
+  const step = parseStep(cursor);
+  if (kind === "step" && !cursor.atItemEnd() && cursor.peek().kind !== "end")
+    cursor.unexpected("the end of the line", lineHelp(first.text));
+  return { kind, step, span: cursor.since(first) };
+}
+
+/** Advice on a line that begins with this word, and is no step. */
+function lineHelp(word: string): string {
+  return ["expect", "assert"].includes(word)
+    ? `in a scenario, write 'check' for '${word}'`
+    : "write one step a line, or put ';' between steps; a condition follows 'check' or 'require'";
 }
 
 /** Whether the line is a step whose rule is its first word. A rule may be called `check`, as in `check(1)`. */
@@ -80,6 +90,10 @@ function parseRuleName(cursor: Cursor): Name {
 
 function parsePin(cursor: Cursor, mode: Mode): PinSyntax {
   const length = nameLength(cursor, 0);
+  if (cursor.atName() && cursor.at(":", 1))
+    fail("syntax", cursor.peek(1).span, "expected '=', found ':'", {
+      help: `a step names an argument as a trace does: '${cursor.peek().text} = value'`,
+    });
   if (length === 0) return { pattern: parsePattern(cursor, mode) };
   const first = cursor.peek();
   for (let i = 0; i < length; i++) cursor.next();

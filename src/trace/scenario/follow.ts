@@ -216,7 +216,13 @@ class Follower {
       return failed(line, "meets an error, and is not refused", run, explanation, outcome);
     }
     const message = `${outcomeLabel(interpreter.instance, outcome)} can be taken`;
-    return failed(line, "has a step", run, { message, span: line.span, facts: [] }, outcome);
+    return failed(
+      line,
+      "is possible, and not refused",
+      run,
+      { message, span: line.span, facts: [] },
+      outcome,
+    );
   }
 
   private keepFailing(line: StepLine): ScenarioFailure | undefined {

@@ -78,15 +78,15 @@ describe("either", () => {
 
 describe("named fields", () => {
   steps([
-    ["m := vote(ok: false, term: 1)", "m=vote(1, false)"],
-    ["let term = 3; m := Msg.vote(term, ok: true)", "m=vote(3, true)"],
+    ["m := vote(ok: false, term: 1)", "m=vote(term: 1, ok: false)"],
+    ["let term = 3; m := Msg.vote(term, ok: true)", "m=vote(term: 3, ok: true)"],
     ["require m is vote(?term, ...); x := term", "x=2"],
     ["require m is vote(ok: false, ...)"],
     ["require m is vote(ok: ?b, term: (if b then 2 else 0)); x := 1", "x=1"],
     ["match m { vote(...) => x := m.term, _ => y := 1 }", "x=2"],
     ["for vote(term: ?t, ...) in [m, ask(1), vote(3, false)] { x += t }", "x=5"],
     ["try { throw fault(hard: true, code: 3) } catch fault(?code, ...) { x := code }", "x=3"],
-    ["emit seen(ok: true, term: 1)", "seen={seen(1, true)}"],
+    ["emit seen(ok: true, term: 1)", "seen={seen(term: 1, ok: true)}"],
     ["x := ask(term: 3).term + one(1).n + one(2).0", "x=6"],
     ["let p = ping; x := p.term", "failed: p is a variant that has no field 'term'"],
     ["require part(true, 1) is part(b: 1, ...) and twice(true, false) is twice(_, false); x := 1", "x=1"],
@@ -159,7 +159,7 @@ describe("a whole var", () => {
     ["require f + 1 == 2", "'f' takes 1 argument, but has none here"],
     ["require 1 in low", "'low' takes 1 argument, but has none here"],
     ["f += g", "'f' takes 1 argument, but has none here"],
-    ["f[true] := 1", "'f' takes 1 argument, but has none here"],
+    ["f[true] := 1", "the arguments of 'f' go in parentheses"],
     ["f := 0", "expected Map<Bool, Int>, found Int"],
   ]);
 
@@ -251,7 +251,7 @@ describe("the choose expression", () => {
     ["m := choose ask(?term) in {m, ask(1), ask(3)} with term > 1", "m=ask(3)"],
     ["x := (choose (k, v) in f with k).1", "x=2"],
     ["x := if y == 0 then choose n in {3} else 4", "x=3"],
-    ["m := vote(term: choose n in {1}, ok: true)", "m=vote(1, true)"],
+    ["m := vote(term: choose n in {1}, ok: true)", "m=vote(term: 1, ok: true)"],
   ]);
   refusals([
     ["x := choose n in 1..3 where n == 1", "expected 'with', found 'where'"],

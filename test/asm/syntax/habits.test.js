@@ -115,3 +115,35 @@ describe("what is no habit", () => {
     expect(helps.join()).not.toMatch(/TLA|Quint/);
   });
 });
+
+describe("a habit in this language's words", () => {
+  const helpsIn = (text) => diagnosticsIn(text).map(({ help }) => help);
+
+  test.each([
+    ["rule r2 { f[k] := 1 }", "write 'f(k)'"],
+    ["invariant I: f[k] > 0", "write 'f(k)'"],
+    ["rule r2 { x := f[k] }", "write 'f(k)'"],
+    ["invariant I: m[k] > 0", "unwrap it with '!'"],
+    ["rule r2 { x := choose v in S : v > 1 }", "'choose v in S with v > 0'"],
+    ["rule r2 { any { x := 1, x := 2 } }", "'either { x := 1 } or { x := 2 }'"],
+    ["step Same: unchanged x", "'step Same: x == old(x)'"],
+    ["temporal Up: always (next(x) >= x)", "'step Grows: x >= old(x)'"],
+    ["temporal Ready: always enabled(act)", "'enabled rule' without parentheses"],
+    ["type Msg = vote(term: V); def d = vote(term = 1)", "'term: value'"],
+    ["refinement Same: forward to Model { } with fairness", "'forward to Machine with fairness {"],
+  ])("%s is told: %s", (member, help) => {
+    expect(helpsIn(model(member))).toEqual([expect.stringContaining(help)]);
+  });
+
+  test.each([
+    ["act; expect x == 0", "write 'check' for 'expect'"],
+    ["act; assert(p)", "write 'check' for 'assert'"],
+    ["init; act", "begins with every start state"],
+    ["act.then(act)", "put ';' between steps"],
+    ["act(v: 1)", "'v = value'"],
+  ])("the scenario %s is told: %s", (lines, help) => {
+    expect(helpsIn(model("", `scenario Test of Model { ${lines} }`))).toEqual([
+      expect.stringContaining(help),
+    ]);
+  });
+});

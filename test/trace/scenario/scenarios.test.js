@@ -100,7 +100,7 @@ describe("a scenario that fails", () => {
     ["draw; draw", "fits no run", "no fresh Nonce is left", 1],
     ["require n == 0; add(2); add(2)", "fits no run", "the step breaks the bound Low", 1],
     ["add(2); add(2)", "meets an error", /n cannot become 5/, 2],
-    ["refuse take", "has a step", "take(p=Node1) can be taken", 1],
+    ["refuse take", "is possible, and not refused", "take(p=Node1) can be taken", 1],
     ["require n == 0; add(2); refuse add(2)", "is only cut, and not refused", /bound Low/, 1],
     ["require n == 1; add(2); refuse add(2)", "meets an error, and is not refused", /cannot become 5/, 2],
     ["fails add", "meets no error", /can be taken/, 1],

@@ -10,7 +10,7 @@ import { didYouMean } from "../../core/suggest.js";
 import type { Name, TermSyntaxOf } from "../../syntax/tree.js";
 import { hintFrom } from "../generics/hints.js";
 import type { Scope } from "../names/scope.js";
-import { mismatch, UNWRAP_HELP } from "../typing/unify.js";
+import { mismatch, unwrapHelp } from "../typing/unify.js";
 import { check, checkKey } from "./expressions.js";
 import { lowerVariantField } from "./variant-fields.js";
 
@@ -22,7 +22,7 @@ export function lowerField(target: Expr, { name, span }: TermSyntaxOf<"member">)
   }
   if (type.kind === "data" && type.form === "union") return lowerVariantField(target, type, name, span);
   let help: string | undefined;
-  if (contentOf(type)) help = UNWRAP_HELP;
+  if (contentOf(type)) help = unwrapHelp(target);
   else if (type.kind === "data") help = "take it apart with 'match' or 'is'";
   else if (isCollection(type)) help = "the number of members is 'size(s)'";
   return fail("unknown-field", name.span, `${showType(type)} has no field '${name.text}'`, { help });

@@ -246,6 +246,8 @@ function lowerOld(scope: Scope, call: ReferenceSite): Expr {
 
 function enabled(_: Scope, { args, span }: ReferenceSite): Expr {
   if (args.length > 0)
-    fail("wrong-arity", span, "'enabled' takes no arguments: it is true where any rule has a step");
+    fail("wrong-arity", span, "'enabled' takes no arguments: it is true where any rule has a step", {
+      help: "for one rule, write 'enabled rule' without parentheses, in a temporal formula",
+    });
   return { kind: "enabled", type: BOOL, span };
 }

@@ -34,7 +34,7 @@ import { hintFrom } from "../generics/hints.js";
 import type { Scope } from "../names/scope.js";
 import { canReceive, channelAt } from "../stmt/channels.js";
 import { calculation, warnIfNeverEqual, wordOperation } from "../typing/machine-integers.js";
-import { coerce, commonType, join, mismatch, unify, UNWRAP_HELP } from "../typing/unify.js";
+import { coerce, commonType, join, mismatch, unify, unwrapHelp } from "../typing/unify.js";
 import { chainOf } from "./conditions.js";
 import { infer, inferAlike, inScope, needForHint } from "./expressions.js";
 import { wholeEquality } from "./whole-vars.js";
@@ -133,9 +133,10 @@ function withoutKeys(map: Expr, keys: Expr, span: Span): Expr {
   });
 }
 
-export function notApplicable(op: string, { type, span }: Expr): never {
+export function notApplicable(op: string, operand: Expr): never {
+  const { type, span } = operand;
   let help: string | undefined;
-  if (contentOf(type)) help = UNWRAP_HELP;
+  if (contentOf(type)) help = unwrapHelp(operand);
   else if (type.kind === "symmetric")
     help = "symmetric values have only == and !=; for ordered ones, declare a range";
   fail("type-mismatch", span, `'${op}' does not apply to ${showType(type)}`, { help });

@@ -93,12 +93,20 @@ function propertyNamed(machine: Machine, { text, span }: Name): Condition {
   });
 }
 
+/** Advice on the words of Quint's runs, where they name no rule. */
+const STRAY_WORDS = new Map([
+  ["init", "a scenario begins with every start state; to pick some, write 'require condition'"],
+  ["expect", "in a scenario, write 'check' for 'expect'"],
+  ["assert", "in a scenario, write 'check' for 'assert'"],
+]);
+
 function lowerStep(scope: Scope, machine: Machine, { rule, args, choices }: StepSyntax): StepPattern {
   const rules = machine.rules.filter(({ name }) => name === rule.text);
   if (rules.length === 0) {
     const names = [...new Set(machine.rules.map(({ name }) => name))];
     fail("unknown-name", rule.span, `${machine.name} has no rule '${rule.text}'`, {
       help:
+        STRAY_WORDS.get(rule.text) ??
         didYouMean(rule.text, [...names, "check", "require", "refuse"]) ??
         `its rules are ${names.join(", ")}`,
     });

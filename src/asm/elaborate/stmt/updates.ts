@@ -5,7 +5,7 @@ import { fieldTypes } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
-import type { Span } from "../../core/source.js";
+import { type Span, textOf } from "../../core/source.js";
 import type { Block, PathStep, Stmt, Update } from "../../core/stmt.js";
 import { NONE, optionOf, SOME } from "../../core/types.js";
 import type { StatementOf, TermSyntax } from "../../syntax/tree.js";
@@ -13,7 +13,7 @@ import { lowerField, lowerIndex, lowerUnwrap } from "../expr/access.js";
 import { check, checkKey } from "../expr/expressions.js";
 import { notApplicable } from "../expr/operators.js";
 import { checkLocation } from "../expr/references.js";
-import { lowerWholeUpdate } from "../expr/whole-vars.js";
+import { lowerWholeUpdate, mayBeWhole } from "../expr/whole-vars.js";
 import { entityAt, referenceOf, resolve } from "../names/resolve.js";
 import { BROKEN, type Entity, giveUp, type Scope } from "../names/scope.js";
 import { localPlace } from "./local-vars.js";
@@ -84,6 +84,14 @@ function lowerPlace(scope: Scope, term: TermSyntax): Place {
     return extend(place, { kind: "unwrap" }, lowerUnwrap(place.current, term.span));
   }
   if (term.kind === "index") {
+    if (
+      term.target.kind === "name" &&
+      !scope.locals.has(term.target.text) &&
+      mayBeWhole(scope, term.target.text)
+    )
+      fail("wrong-arity", term.span, `the arguments of '${term.target.text}' go in parentheses`, {
+        help: `write '${term.target.text}(${textOf(term.index.span)})'`,
+      });
     const place = intoEntry(lowerPlace(scope, term.target));
     const current = lowerIndex(scope, place.current, term);
     if (current.kind !== "binary") fail("not-assignable", term.span, "cannot update a slice");

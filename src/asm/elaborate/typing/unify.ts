@@ -16,7 +16,7 @@ import {
 } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr, Type } from "../../core/expr.js";
-import type { Span } from "../../core/source.js";
+import { type Span, textOf } from "../../core/source.js";
 import { firstAtomOf, INT, isTerm, optionOf, PAIR, SOME } from "../../core/types.js";
 
 /** The type that both conform to. */
@@ -158,11 +158,20 @@ export function unify(exprs: readonly Expr[], start: Type): { exprs: Expr[]; typ
 
 export function mismatch(expr: Expr, wanted: string, help?: string): never {
   fail("type-mismatch", expr.span, `expected ${wanted}, found ${showType(expr.type)}`, {
-    help: help ?? (contentOf(expr.type) && UNWRAP_HELP),
+    help: help ?? (contentOf(expr.type) && unwrapHelp(expr)),
   });
 }
 
-export const UNWRAP_HELP = "this may be none: unwrap it with '!', or test it with 'is some(?x)'";
+/** Advice on an optional value that is used as its content. */
+export function unwrapHelp(expr: Expr): string {
+  if (expr.kind === "binary" && expr.op === "lookup") {
+    const name = textOf(expr.left.span);
+    // Only the name of a var with arguments is lowered to a comprehension.
+    if (expr.left.kind === "fold" && /^[\p{L}\p{N}_]+$/u.test(name))
+      return `the arguments of '${name}' go in parentheses: write '${name}(${textOf(expr.right.span)})'`;
+  }
+  return "this may be none: unwrap it with '!', or test it with 'is some(?x)'";
+}
 
 function conversionHelp(actual: Type, expected: Type): string | undefined {
   if (isCollection(expected) && expected.kind !== "map" && conforms(actual, expected.element)) {
