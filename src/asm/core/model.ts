@@ -20,11 +20,20 @@ export interface Model {
   /** Those of every file. */
   readonly scenarios: readonly Scenario[];
   readonly warnings: readonly Diagnostic[];
+  /** The defs that the main file declares outside its machines. A model in another language has none. */
+  readonly signatures?: readonly Signature[];
   /**
    * Lowers an expression over the names of the main file and of a machine. It may name symmetric values, which become
    * literals. Its mistakes are thrown as a `ModelError`. A model in another language has only `Machine.query`.
    */
   readonly query?: (text: string, machine?: Machine) => Expr;
+}
+
+/** The head of a def, with its types as they are written. */
+export interface Signature extends Declared {
+  readonly typeParams: readonly string[];
+  readonly args: readonly { readonly name: string; readonly type: string }[];
+  readonly result?: string;
 }
 
 export interface Declared {

@@ -25,7 +25,7 @@ import { enableScenarioLines } from "./scenarios/lines.js";
 import { Scenarios } from "./scenarios/scenarios.js";
 import { Algebras, declaresTermType } from "./security/algebras.js";
 import { requireUptosUsed } from "./security/templates.js";
-import { defineValues, typeDeclarations } from "./typing/signatures.js";
+import { defineValues, signaturesIn, typeDeclarations } from "./typing/signatures.js";
 
 /**
  * Checks parsed files, of which the last is the main one, and lowers them to the core. Each phase ends, for the whole
@@ -93,6 +93,7 @@ function checkFiles(checker: Checker, files: readonly ParsedFile[]): Model {
     checked,
     ...scripted,
     warnings,
+    signatures: signaturesIn(syntax),
     query: modelQuery(main.scope, declarations.machines),
   };
 }

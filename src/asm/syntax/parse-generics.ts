@@ -57,6 +57,8 @@ export function startsTypeArguments(cursor: Cursor, mode: Mode): boolean {
       const isShift = cursor.at(">", ahead + 1) && isAdjacent(cursor, ahead + 1);
       return !isShift && !(isSeveral && mayBeList && mayStartOperand(cursor, ahead + 1));
     } else if (cursor.atAny(["<", ","], ahead) || cursor.atAny(JOINERS, ahead)) {
+      // In `a<b<<1>>>1`, the second `<` starts a shift.
+      if (cursor.at("<", ahead) && !afterOperand) return false;
       isSeveral ||= depth === 1 && cursor.at(",", ahead);
       if (cursor.at("<", ahead)) depth++;
       afterOperand = false;

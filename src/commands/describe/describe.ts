@@ -16,6 +16,8 @@ import { atomFormsOf } from "../../result/term-json.js";
 export interface Description {
   readonly version: 1;
   readonly params: readonly ParamDescription[];
+  /** The main file's generic defs, or all its defs if it checks no machine. Present if there are any. */
+  readonly defs?: readonly DefDescription[];
   /** Every machine in scope. */
   readonly machines: readonly MachineDescription[];
   readonly warnings: readonly Problem[];
@@ -46,6 +48,13 @@ export interface Argument {
   /** Empty where the model gives only a type. */
   readonly name: string;
   readonly type: string;
+}
+
+/** Its types are given as they are written. */
+export interface DefDescription extends MemberDescription {
+  readonly typeParams: readonly string[];
+  readonly args: readonly Argument[];
+  readonly result?: string;
 }
 
 export interface VariableDescription extends MemberDescription {
@@ -89,6 +98,10 @@ const CHANNEL_NAMES: Readonly<Record<Channel["kind"], string>> = {
 };
 
 export function describe(instance: Instance): Description {
+  const { signatures = [], checked } = instance.model;
+  const defs = signatures
+    .filter(({ typeParams }) => typeParams.length > 0 || checked.length === 0)
+    .map(({ typeParams, args, result, ...def }) => ({ ...memberOf(def), typeParams, args, result }));
   return {
     version: 1,
     params: instance.params.map(({ constant, value }) => ({
@@ -102,6 +115,7 @@ export function describe(instance: Instance): Description {
       value: jsonOf(value, instance.groundType(constant.type)),
       ...(!isScalar(constant.type) && { text: show(value, instance.groundType(constant.type), Infinity) }),
     })),
+    ...(defs.length > 0 && { defs }),
     machines: instance.model.machines.map((machine) => describeMachine(machine, instance)),
     warnings: instance.model.warnings.map(problemOf),
   };

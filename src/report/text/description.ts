@@ -1,4 +1,6 @@
 import type {
+  Argument,
+  DefDescription,
   Description,
   MachineDescription,
   MemberDescription,
@@ -9,12 +11,16 @@ import { labelled, table, wrap } from "./wrap.js";
 
 const LABEL_WIDTH = "  refinement  ".length;
 
-/** A model's parameters and machines. A member that an earlier machine has too is only named. */
-export function renderDescription({ params, machines }: Description, { columns, color }: Terminal): string {
+/** A model's parameters, defs and machines. A member that an earlier machine has too is only named. */
+export function renderDescription(
+  { params, defs = [], machines }: Description,
+  { columns, color }: Terminal,
+): string {
   const seen = new Set<string>();
   return render(
     paragraphs([
       paramLines(params, columns),
+      defLines(defs, columns),
       ...machines.map((machine) => machineLines(machine, seen, columns)),
     ]),
     color,
@@ -45,11 +51,26 @@ function paramLines(params: readonly ParamDescription[], width: number): Line[] 
   ];
 }
 
+function signature({ args }: { args: readonly Argument[] }): string {
+  return args.length === 0
+    ? ""
+    : `(${args.map(({ name, type }) => (name ? `${name}: ${type}` : type)).join(", ")})`;
+}
+
+function defLines(defs: readonly DefDescription[], width: number): Line[] {
+  if (defs.length === 0) return [];
+  const body = defs.flatMap((def) => {
+    const typeParams = def.typeParams.length > 0 ? `<${def.typeParams.join(", ")}>` : "";
+    const head = `${typeParams}${signature(def)}${def.result ? `: ${def.result}` : ""}`.replace(/\s+/g, " ");
+    return [
+      ...labelled(line("  "), [line(styled("strong", def.name), head)], width),
+      ...(def.doc ? labelled(line("    "), [prose(def.doc)], width) : []),
+    ];
+  });
+  return [styled("strong", "Defs"), ...body];
+}
+
 function machineLines(machine: MachineDescription, seen: Set<string>, width: number): Line[] {
-  const signature = ({ args }: { args: readonly { name: string; type: string }[] }): string =>
-    args.length === 0
-      ? ""
-      : `(${args.map(({ name, type }) => (name ? `${name}: ${type}` : type)).join(", ")})`;
   const members: { label: string; member: MemberDescription; rest: string }[] = [
     ...machine.statics.map((member) => ({
       label: "static",

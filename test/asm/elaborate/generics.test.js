@@ -64,6 +64,7 @@ test.each([
     "b is not Box<Small>.box(?x: Small) and b is Box<Small>.box(?y) and rest({y}) == {1, 2, 3}",
     "const b: Box<Large> = box(4)",
   ],
+  ["a<b<<2>>>1 and not (b<a<<1>>>1)", "const a = 1; const b = 2"],
   ["both(a<b, b>(a)) and a<b>>0", "const a = 1; const b = 2; def both(x: Bool, y: Bool) = x and y"],
 ])("%s", (condition, more) => {
   expect(verdicts(claiming(condition, more)).P).toBe("holds");
@@ -260,4 +261,10 @@ test("generics come through an import with an alias, and results name their inst
   expect(await run("describe", "main.mcheck")).toContain("Envelope<Reply<Bool>>");
   expect((await mcheck(["test", "main.mcheck"], { cwd })).code).toBe(0);
   expect(await run("eval", "main.mcheck", "mail.length([1, 2, 3])")).toBe("3\n");
+});
+
+test("describe lists the defs of a library", async () => {
+  const { stdout } = await mcheck(["describe", "lib/logical-clocks"]);
+  expect(stdout).toContain("  lamportReceive(own: Int, stamp: Int): Int\n    Lamport's clock");
+  expect(stdout).toContain("  vectorAt<N, C>(clock: Map<N, C>, node: N): Int\n");
 });

@@ -1,5 +1,9 @@
 /** Gives every declaration its type, and then every def and var its value. */
 
+import { declared } from "../../core/build.js";
+import type { Signature } from "../../core/model.js";
+import { textOf } from "../../core/source.js";
+import type { FileSyntax } from "../../syntax/tree.js";
 import type { Checker } from "../checker.js";
 import type { Declarations } from "../names/files.js";
 import type { Entity, MachineScope } from "../names/scope.js";
@@ -39,4 +43,15 @@ export function defineValues({ instances }: Checker, entities: readonly Entity[]
 
 function entitiesOf({ names }: MachineScope): Entity[] {
   return [...names.entities.values()].flat();
+}
+
+export function signaturesIn({ declarations }: FileSyntax): Signature[] {
+  return declarations
+    .filter((syntax) => syntax.kind === "def")
+    .map((def) => ({
+      ...declared(def),
+      typeParams: (def.typeParams ?? []).map(({ text }) => text),
+      args: def.params.map(({ name, type }) => ({ name: name?.text ?? "", type: textOf(type.span) })),
+      result: def.type && textOf(def.type.span),
+    }));
 }
