@@ -268,3 +268,13 @@ test("describe lists the defs of a library", async () => {
   expect(stdout).toContain("  lamportReceive(own: Int, stamp: Int): Int\n    Lamport's clock");
   expect(stdout).toContain("  vectorAt<N, C>(clock: Map<N, C>, node: N): Int\n");
 });
+
+test.each([
+  ["rest({1}) == {}", "as in 'f<0..3>(x)'", "rest<0..3>({1}) == {0, 2, 3}"],
+  ["rest(list) == {}", "'set(s)'", "rest<Small>(set(list)) == {2}"],
+  ["first(small) == 1", "'sort(s)'", "first(sort(small)) == 1"],
+])("the advice on %s is %s, which works", (wrong, help, right) => {
+  const more = "const list: Seq<Small, 2> = [1]; def first<T>(s: Seq<T>) = s[0]";
+  expect(diagnosticsOf(() => modelFromText(claiming(wrong, more)))[0].help).toContain(help);
+  expect(verdicts(claiming(right, more)).P).toBe("holds");
+});

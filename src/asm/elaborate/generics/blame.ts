@@ -1,10 +1,14 @@
 /** Moves an error in an instance of a generic to the use that called for it. */
 
+import { isInt } from "../../core/data-types.js";
 import type { Diagnostic, Note } from "../../core/source.js";
 import type { Instance } from "./instances.js";
 
 /** A longer chain of uses is shown by its ends. */
 const MAX_SHOWN = 4;
+
+const RANGE_HELP =
+  "state a range in place of Int, as in 'f<0..3>(x)'; none is inferred from a literal or a sum";
 
 /** The error at the outermost use, with a note for each use that leads from there to its own place. */
 export function blameUse(instance: Instance, error: Diagnostic): Diagnostic {
@@ -26,5 +30,6 @@ export function blameUse(instance: Instance, error: Diagnostic): Diagnostic {
   }
   const [note, ...more] = [...chain, ...(error.note ? [error.note] : []), ...(error.moreNotes ?? [])];
   const moreNotes = more.length > 0 ? more : undefined;
-  return { ...error, message: `in '${outermost.name}': ${error.message}`, span, note, moreNotes };
+  const help = error.code === "not-finite" && outermost.args.some(isInt) ? RANGE_HELP : error.help;
+  return { ...error, message: `in '${outermost.name}': ${error.message}`, span, help, note, moreNotes };
 }

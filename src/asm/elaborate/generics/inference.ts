@@ -17,7 +17,7 @@ import type { TermSyntax } from "../../syntax/tree.js";
 import { check, infer, needForHint } from "../expr/expressions.js";
 import type { Scope } from "../names/scope.js";
 import { narrow } from "../typing/machine-integers.js";
-import { coerce, commonType, mismatch, withParts } from "../typing/unify.js";
+import { coerce, collectionHelp, commonType, mismatch, withParts } from "../typing/unify.js";
 import { limitSize } from "../typing/written-types.js";
 import { typeInstance } from "./declare.js";
 import type { Generic } from "./instances.js";
@@ -51,7 +51,11 @@ export function inferTypeArguments(scope: Scope, use: Use): Inferred {
   });
   const add = (param: Type, expr: Expr): void => {
     if (!given.match(param, scope.checker.instances.bounds.declaredType(expr)))
-      mismatch(expr, showType(given.substitute(param, (variable) => given.typeOf(variable) ?? variable)));
+      mismatch(
+        expr,
+        showType(given.substitute(param, (variable) => given.typeOf(variable) ?? variable)),
+        collectionHelp(expr.type, param),
+      );
   };
   for (const [param, expr] of use.lowered ?? []) add(param, expr);
 

@@ -173,10 +173,21 @@ export function unwrapHelp(expr: Expr): string {
   return "this may be none: unwrap it with '!', or test it with 'is some(?x)'";
 }
 
+/** How to turn one kind of collection into another. */
+export function collectionHelp(actual: Type, expected: Type): string | undefined {
+  if (actual.kind === expected.kind || !isCollection(actual) || actual.kind === "map") return undefined;
+  if (expected.kind === "seq") return "'sort(s)' is the sequence of its members in value order";
+  return expected.kind === "set" || expected.kind === "bag"
+    ? `'${expected.kind}(s)' is the ${expected.kind} of its members`
+    : undefined;
+}
+
 function conversionHelp(actual: Type, expected: Type): string | undefined {
   if (isCollection(expected) && expected.kind !== "map" && conforms(actual, expected.element)) {
     return `for a collection of one member, write ${expected.kind === "seq" ? "[x]" : "{x}"}`;
   }
+  const collecting = collectionHelp(actual, expected);
+  if (collecting) return collecting;
   if (isTerm(expected) && !contentOf(actual))
     return `the atoms of ${expected.name} are ${typesInside(expected).map(showType).join(", ")}`;
   if (isTerm(actual) && atomTag(actual, expected) !== undefined)
