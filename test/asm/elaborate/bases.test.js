@@ -246,6 +246,15 @@ describe("params and types", () => {
     expect([result.states, verdictsOf(result).Six]).toEqual([16, "holds"]);
   });
 
+  test.each(eitherWay("override const n = 3", "drop n"))(
+    "follow the override that settles an override and a drop: %j",
+    (branches) => {
+      const top = "const n = 2; const m = n; var x: 0..9 = m; invariant Seven: x == 7";
+      const text = `const n = 1\n${diamond({ top, ...branches, both: "override const n = 7" })}`;
+      expect(verdictsOf(resultOf(text)).Seven).toBe("holds");
+    },
+  );
+
   test("are shared with the branch that overrides one, if the other adds none", () => {
     expect(paramsOf(diamond({ top, right: "override param n = 3" }))).toEqual(["Top.n", "Right.n"]);
   });
@@ -269,6 +278,22 @@ describe("contracts", () => {
       both: "override rule set() { x := 2 }",
     });
     expect(verdictsOf(resultOf(text))).toMatchObject({ Low: "holds", Odd: "violated in 1" });
+  });
+
+  test.each([
+    ["modifies x, y", "modifies y, z", "y := 1", "holds"],
+    ["modifies x, y", "modifies y, z", "x := 1", "violated in 1"],
+    ["modifies x, y", "modifies y, z", "z := 1", "violated in 1"],
+    ["throws early, late", "throws late", "throw late", "holds"],
+    ["throws early, late", "throws late", "throw early", "violated in 1"],
+  ])("an override must keep both '%s' and '%s': %s %s", (left, right, body, verdict) => {
+    const text = diamond({
+      top: "type Fault = early | late; var x: 0..1 = 0; var y: 0..1 = 0; var z: 0..1 = 0; rule set() { }",
+      left: `override rule set() ${left} { }`,
+      right: `override rule set() ${right} { }`,
+      both: `override rule set() { ${body} }`,
+    });
+    expect(verdictsOf(resultOf(text))[`set.${left.split(" ")[0]}`]).toBe(verdict);
   });
 });
 

@@ -1,5 +1,6 @@
 /** The conditions that the clauses of a contract stand for. Those about the end of a call may use `old`. */
 
+import { groupedBy } from "../../../collections/grouped.js";
 import { allOf, anyOf, eachLocation, fold, matches, not, old, read, test, use } from "../../core/build.js";
 import { fail, plural } from "../../core/diagnostics.js";
 import type { Clause, Expr, Local, Type } from "../../core/expr.js";
@@ -35,10 +36,11 @@ export class ContractConditions {
     return this.clauses.filter(({ syntax }) => syntax.kind === kind);
   }
 
+  /** The lists of one name add up only within one declaration, so that each base's list holds by itself. */
   groups(kind: "throws" | "modifies"): ClauseGroup[] {
-    const all = this.of(kind);
-    const names = new Set(all.map(({ property }) => property));
-    return [...names].map((name) => all.filter(({ property }) => property === name));
+    return [...groupedBy(this.of(kind), ({ routine }) => routine).values()].flatMap((written) => [
+      ...groupedBy(written, ({ property }) => property).values(),
+    ]);
   }
 
   /** Type-checks every clause other than `requires`, including those for which the body needs no check. */

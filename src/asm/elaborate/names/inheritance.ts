@@ -30,6 +30,7 @@ import { declare, declareVariants } from "./declarations.js";
 import {
   addName,
   attempt,
+  type Drop,
   duplicate,
   emptyNames,
   type Entity,
@@ -117,10 +118,14 @@ function sharedStatics(machine: MachineScope): ReadonlyMap<Declaration, Entity> 
       declaringMachine === machine ? [] : syntax,
     ),
   );
+  const origins = new Set(machine.members.flatMap((member) => member.origins));
+  // The name of one that a base has dropped means something else in that base's other statics.
+  const isRestored = ({ member }: Drop): boolean =>
+    STATICS.includes(member.syntax.kind) && member.origins.some((origin) => origins.has(origin));
   const shared = new Map<Declaration, Entity>();
   for (const base of machine.bases) {
     const statics = staticsOf(base);
-    if (!statics.every(({ syntax }) => inherited.has(syntax))) continue;
+    if (!statics.every(({ syntax }) => inherited.has(syntax)) || base.drops.some(isRestored)) continue;
     for (const { syntax } of statics) {
       const entity = base.names.entities.get(syntax.name.text)?.find(({ name }) => name === syntax.name);
       if (!entity || (shared.get(syntax) ?? entity) !== entity) return new Map();
