@@ -184,6 +184,7 @@ export const DIAGNOSTIC_CODES = [
   "checkpoint-in-use",
   "checkpoint-repaired",
   "nothing-to-resume",
+  "earlier-model",
   "storage",
   "no-redis",
   "no-worker",

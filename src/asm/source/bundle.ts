@@ -57,7 +57,7 @@ export function bundleOfSpdl(files: readonly SpdlFile[]): Bundle {
  */
 export function searchesAlike(saved: Bundle, today: Bundle, store: FileStore): boolean {
   if (saved.language !== today.language || saved.files.length !== today.files.length) return false;
-  const bundled = new Set(bundledModels(store).map(({ path }) => store.bundled?.store.displayName(path)));
+  const bundled = bundledEndings(store);
   const hasSameFiles = today.files.every(({ name, text, imports }, i) => {
     const old = saved.files[i];
     return String(old.imports) === String(imports) && (old.text === text || bundled.has(name));
@@ -70,6 +70,36 @@ export function searchesAlike(saved: Bundle, today: Bundle, store: FileStore): b
     if (!(thrown instanceof ModelError)) throw thrown;
     return false;
   }
+}
+
+/** Whether the two have the same files of the user's and use the same bundled models, whatever the texts of those. */
+export function differsOnlyInBundledModels(saved: Bundle, today: Bundle, store: FileStore): boolean {
+  const endings = bundledEndings(store);
+  const compared = today.files.map(() => new Set<number>());
+  const isSameFile = (i: number, j: number): boolean => {
+    if (i < 0 || j < 0) return i === j;
+    if (compared[j].has(i)) return true;
+    compared[j].add(i);
+    const [old, now] = [saved.files[i], today.files[j]];
+    const ending = endings.get(now.name);
+    // The saved name depends on where mcheck was installed and called.
+    if (ending) return old.name === now.name || `/${old.name.replaceAll("\\", "/")}`.endsWith(ending);
+    return old.text === now.text && now.imports.every((file, k) => isSameFile(old.imports[k], file));
+  };
+  return saved.language === today.language && isSameFile(saved.files.length - 1, today.files.length - 1);
+}
+
+/** For the name of each bundled model's file, how its path ends in every installation. */
+function bundledEndings(store: FileStore): Map<string, string> {
+  const { bundled } = store;
+  if (!bundled) return new Map();
+  const start = bundled.path.replaceAll("\\", "/").lastIndexOf("/");
+  return new Map(
+    bundledModels(store).map(({ path }) => [
+      bundled.store.displayName(path),
+      path.replaceAll("\\", "/").slice(start),
+    ]),
+  );
 }
 
 export function lowerBundle({ language, files }: Bundle, report: Diagnostics): Model {

@@ -57,7 +57,7 @@ export async function checkAtScale(model: string, options: CheckOptions): Promis
         return lock instanceof FolderLock ? void locks.push(lock) : inUse(call.folder, lock.record);
       }
       case "opened":
-        return void (opened = { bundle: call.bundle, searchFolder: call.searchFolder });
+        return void (opened = call);
       case "run": {
         const lost = locks.find((lock) => lock.isLost);
         if (lost === undefined) return dispatcher.run(call);
@@ -98,7 +98,11 @@ export async function checkAtScale(model: string, options: CheckOptions): Promis
     if (only.length > 0 && opened)
       result = merged(result, await search({ isInMemory: false, spilled: opened, only }));
     if (!options.resume || !opened || result.verdict === "error") return result;
-    return { ...result, warnings: [...result.warnings, ...resumeWarnings(opened.searchFolder)] };
+    const warnings = [
+      ...resumeWarnings(opened.searchFolder),
+      ...(opened.isEarlierText ? [earlierText()] : []),
+    ];
+    return { ...result, warnings: [...result.warnings, ...warnings] };
   } finally {
     ended.abort();
     await dispatcher.close();
@@ -128,6 +132,13 @@ function resumeWarnings({ isNew, repeats, lost }: SearchFolder): Problem[] {
       callProblem("nothing-to-resume", "there was no saved search to resume, so this one began at the start"),
     ];
   return lost.length > 0 ? [callProblem("checkpoint-repaired", repairMessage(lost))] : [];
+}
+
+function earlierText(): Problem {
+  return callProblem(
+    "earlier-model",
+    "a bundled model has changed since the search was saved, and this result is for its earlier text; to check today's text, with any properties that it has gained, begin a new search",
+  );
 }
 
 function ranOutOfRoom({ stopped, levels }: MachineResult): boolean {

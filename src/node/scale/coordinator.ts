@@ -2,43 +2,35 @@
 import { basename } from "node:path";
 import type { ValuePacking } from "../../asm/compile/layout.js";
 import type { Bundle } from "../../asm/source/bundle.js";
-import type { Machine } from "../../asm/core/model.js";
-import { type Diagnostic, ModelError } from "../../asm/core/source.js";
-import { namesakesOf, paramsIn, paramsUsedBy } from "../../asm/semantics/params.js";
-import type { Instance } from "../../asm/semantics/instance.js";
-import { loadBundle, readBundle } from "../../asm/source/load.js";
+import { ModelError } from "../../asm/core/source.js";
+import { readBundle } from "../../asm/source/load.js";
 import { type FolderLayout, openLayout, type DiskTask } from "../../explorer/disk/layout.js";
 import { DiskSearch } from "../../explorer/disk/search.js";
 import { SpillingSearch } from "../../explorer/disk/spill.js";
 import { charge, throwIfStopped } from "../../explorer/threads/shared-memory.js";
 import { Halt, type PortableSpec } from "../../explorer/system.js";
-import { analysisOf } from "../../check/deciders.js";
 import type { Engine, SearchTask } from "../../check/explore.js";
 import type { JobContext } from "../../commands/job.js";
 import type { Chain } from "../../reduction/chain.js";
-import { kindOf } from "../../result/kinds.js";
 import type { CheckOptions } from "../../result/options.js";
-import { type ParamRecord, recordParams, instanceKey, instancesFrom } from "../../check/params.js";
 import type { SearchPlan } from "../../check/plan.js";
 import type { Result } from "../../result/result.js";
 import { runCheck, type RunOptions } from "../../check/run.js";
-import { prepare, type Selection } from "../../check/select.js";
 import { createSystem } from "../../check/system.js";
 import type { PartialResult } from "../../result/verdicts.js";
 import type { Batch, DispatchFailure } from "./dispatch.js";
 import {
   type MachineRecord,
   digest,
-  type Fingerprint,
   machineFolder,
   openSearchFolder,
   packingIn,
-  type ParamMatch,
   type ReducedRecord,
   type SearchFolder,
   refusing,
 } from "./search-folder.js";
 import { ownTables, portableSpec } from "./portable.js";
+import { chooseSubject } from "./subject.js";
 import { createTables } from "./tables.js";
 
 export interface ScaleRequest
@@ -52,6 +44,8 @@ export interface ScaleRequest
 
 export interface OpenedSearch {
   readonly bundle: Bundle;
+  /** Whether the bundle is a saved search's, and has an earlier text of a bundled model than today's. */
+  readonly isEarlierText: boolean;
   readonly searchFolder: SearchFolder;
 }
 
@@ -70,20 +64,15 @@ const PARTITIONS = { local: 32, cluster: 64 };
 const SAMPLE_BYTES = 1 << 26;
 
 export function coordinate(request: ScaleRequest, context: ScaleContext): Result {
-  const bundle = request.spilled?.bundle ?? readBundle(context.files, request.model);
-  const model = loadBundle(bundle);
-  const { instance, selected, machines } = prepare(model, request);
-  const fingerprint = fingerprintOf(instance, selected, bundle, request);
+  const today = request.spilled?.bundle ?? readBundle(context.files, request.model);
+  const { bundle, model, fingerprint, compareParams } = chooseSubject(today, request);
   const searchFolder =
     request.spilled?.searchFolder ??
-    openSearchFolder(
-      { fingerprint, bundle },
-      request,
-      (saved) => compareParams(saved, instance, machines),
-      (folder, isTemporary) => ask(context, { kind: "lock", folder, isTemporary }),
+    openSearchFolder({ fingerprint, bundle }, request, compareParams, (folder, isTemporary) =>
+      ask(context, { kind: "lock", folder, isTemporary }),
     );
   const poll = (): void => throwIfStopped(context.stop);
-  ask(context, { kind: "opened", bundle, searchFolder });
+  ask(context, { kind: "opened", bundle, isEarlierText: bundle !== today, searchFolder });
 
   const packingOf = (task: SearchTask): ValuePacking =>
     refusing(() => packingIn(machineFolder(searchFolder.path, { name: task.interpreter.machine.name })));
@@ -139,54 +128,6 @@ interface MachineFolder {
   readonly spec: PortableSpec;
   readonly folder: string;
   readonly layout: FolderLayout;
-}
-
-/** The fingerprint of the search. It also refuses what no search on disk could check, before anything is written. */
-function fingerprintOf(
-  instance: Instance,
-  selected: readonly Selection[],
-  { language, files }: Bundle,
-  request: ScaleRequest,
-): Fingerprint {
-  const flag = request.store ? "--cluster" : request.checkpoint ? "--checkpoint" : "--spill";
-  const refusals = selected.flatMap(({ properties }) => {
-    const others = properties
-      .filter((property) => !analysisOf(property))
-      .map(({ name }) => `--property ${name}`);
-    return properties.filter(analysisOf).map((property): Diagnostic => ({
-      code: "needs-memory",
-      message: `${flag} cannot check '${property.name}': this ${kindOf(property)} property is about whole runs, so it needs every state in memory`,
-      span: property.span,
-      help: `check it without ${flag}, and name the others, as in ${others.at(0) ?? "--property WellDefined"}`,
-    }));
-  });
-  if (refusals.length > 0) throw new ModelError(refusals);
-  return {
-    model: digest([language, files.map(({ text, imports }) => [text, imports])]),
-    ...recordParams(
-      instance,
-      selected.map(({ machine }) => machine),
-    ),
-    machines: selected.map(({ machine, properties }) => ({
-      name: machine.name,
-      properties: properties.map(({ name }) => name),
-    })),
-    symmetry: request.symmetry === true && !request.reduce,
-    ...(request.reduce && { reduce: true }),
-    ...(request.from !== undefined && { from: request.from.normalize() }),
-  };
-}
-
-function compareParams(saved: ParamRecord, instance: Instance, machines: readonly Machine[]): ParamMatch {
-  const { model } = instance;
-  // Of namesakes, only those that the machines use can be recovered from every record.
-  const used = paramsUsedBy(model, machines);
-  const compared = paramsIn(model).filter(
-    (param) => used.includes(param) || namesakesOf(model, param).length === 1,
-  );
-  const keys = instancesFrom(model, saved, machines).map((reading) => instanceKey(reading, compared));
-  if (!keys.includes(instanceKey(instance, compared))) return "other";
-  return keys.length === 1 ? "same" : "ambiguous";
 }
 
 function inMemory(

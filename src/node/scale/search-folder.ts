@@ -253,7 +253,7 @@ function hasSameModel(record: SearchRecord | undefined, saved: Fingerprint, toda
   return record?.fingerprint.model === saved.model && searchesAlike(record.bundle, today, FILE_SYSTEM);
 }
 
-function differenceOf(
+export function differenceOf(
   saved: Fingerprint,
   now: Fingerprint,
   compareParams: (saved: ParamRecord) => ParamMatch,
@@ -276,17 +276,40 @@ function differenceOf(
 
 /** The newest search in the store that can be resumed. */
 function latestIn(store: string, prefix: string, differenceFrom: Comparison): string | undefined {
-  const changed = (name: string): number =>
-    statSync(join(store, name), { throwIfNoEntry: false })?.mtimeMs ?? 0;
   // One search can have several prefixes, since its params can be recorded in several ways.
-  const isSame = (name: string): boolean => {
+  return keptSearchesIn(store).find((name) => {
     const fingerprint = recordIn(join(store, name))?.fingerprint;
     return fingerprint ? differenceFrom(fingerprint, name) === undefined : name.startsWith(prefix);
-  };
-  const names = io("read", store, () => readdirSync(store)).filter((name) => SEARCH_FOLDER.test(name));
+  });
+}
+
+/** The names of the store's searches, newest first, without those that only spill. */
+function keptSearchesIn(store: string): string[] {
+  const changed = (name: string): number =>
+    statSync(join(store, name), { throwIfNoEntry: false })?.mtimeMs ?? 0;
   const isSpill = (name: string): boolean =>
     locksIn(join(store, name)).some(({ record }) => record?.isTemporary);
-  return names.sort((a, b) => changed(b) - changed(a)).find((name) => isSame(name) && !isSpill(name));
+  return io("read", store, () => readdirSync(store))
+    .filter((name) => SEARCH_FOLDER.test(name) && !isSpill(name))
+    .sort((a, b) => changed(b) - changed(a));
+}
+
+/** The saved searches that `--resume` may go on with, newest first. A checkpoint's pointer leaves only one. */
+export function resumableSearches({
+  checkpoint,
+  store,
+  resume,
+}: Pick<CheckOptions, "checkpoint" | "store" | "resume">): SearchRecord[] {
+  if (!resume) return [];
+  const root = folderAt((store ?? checkpoint) as string);
+  return refusing(() => {
+    const path = checkpoint && join(folderAt(checkpoint), POINTER_FILE);
+    if (path && store && !existsSync(path)) return [];
+    const hasPointer = path && existsSync(path) && isWhole(() => readRecord(path));
+    const search = hasPointer && readRecord<Partial<CheckpointPointer>>(path).search;
+    const names = search ? [basename(search)] : keptSearchesIn(root);
+    return names.flatMap((name) => recordIn(join(root, name)) ?? []);
+  });
 }
 
 /** Undefined if the record cannot be read. A store is shared, so another search's folder may be half made or damaged. */

@@ -1,7 +1,7 @@
 import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { searchesAlike } from "../../../dist/asm/source/bundle.js";
+import { differsOnlyInBundledModels, searchesAlike } from "../../../dist/asm/source/bundle.js";
 import { memoryStore } from "../../../dist/asm/source/file-store.js";
 import { readBundle } from "../../../dist/asm/source/load.js";
 import { check } from "../../../dist/index.js";
@@ -25,6 +25,7 @@ const OWN = 'import "mcheck:library"\nmachine M extends L { invariant I: x < 4 }
 function loaded(library, own) {
   const files = memoryStore([
     ["models/library.mcheck", library],
+    ["models/other.mcheck", "machine Other { }\n"],
     ["own.mcheck", own],
   ]);
   const store = { ...files, bundled: { store: files, path: "/models" } };
@@ -44,4 +45,13 @@ test.each([
 ])("a saved search outlives a change of %s: %s", (_, isAlike, library, own) => {
   const { store, bundle } = loaded(library, own);
   expect(searchesAlike(loaded(LIBRARY, OWN).bundle, bundle, store)).toBe(isAlike);
+});
+
+test.each([
+  ["a bundled model's rule", true, LIBRARY.replace("+= 1", "+= 2"), OWN],
+  ["a bundled model's imports", true, `import "./other"\n${LIBRARY}`, OWN],
+  ["the user's own file", false, LIBRARY, OWN.replace("4", "3")],
+])("a search may go on with its saved text after a change of %s: %s", (_, isKept, library, own) => {
+  const { store, bundle } = loaded(library, own);
+  expect(differsOnlyInBundledModels(loaded(LIBRARY, OWN).bundle, bundle, store)).toBe(isKept);
 });
