@@ -93,6 +93,15 @@ export class Codec {
     return parts;
   }
 
+  sizeOf(collection: number): number {
+    return this.shape.packed ? this.parts(collection).length : this.heap.words[collection];
+  }
+
+  memberAt(collection: number, position: number): number {
+    if (this.shape.packed) return this.parts(collection)[position];
+    return this.element.fromWord(this.heap.words[collection + 1 + position]);
+  }
+
   /** The inverse of `tagOf` and `parts`. */
   make(tag: number, parts: readonly number[]): number {
     const { shape, element } = this;

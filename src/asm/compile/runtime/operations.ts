@@ -118,14 +118,23 @@ export function* subsetsOf(codec: Codec, set: number): Generator<number> {
   }
 }
 
+/** A binary search, since entries are in the order of their keys. */
 export function findKey(codec: Codec, map: number, key: number): number {
-  return codec.parts(map).findIndex((entry) => codec.element.parts(entry)[0] === key);
+  const keys = codec.element.part(0, 0);
+  for (let low = 0, high = codec.sizeOf(map); low < high;) {
+    const middle = (low + high) >> 1;
+    const [found] = codec.element.parts(codec.memberAt(map, middle));
+    if (found === key) return middle;
+    if (keys.compare(found, key) < 0) low = middle + 1;
+    else high = middle;
+  }
+  return -1;
 }
 
 /** The value of the entry at a position, or `none` for -1. */
 export function valueAt(codec: Codec, option: Codec, map: number, position: number): number {
   if (position < 0) return option.make(NONE, []);
-  return option.make(SOME, [codec.element.parts(codec.parts(map)[position])[1]]);
+  return option.make(SOME, [codec.element.parts(codec.memberAt(map, position))[1]]);
 }
 
 /** The map with a key set to an option's content, or without the key for `none`. */
