@@ -23,7 +23,7 @@ import {
 const UPDATE = process.env.UPDATE_DOCS === "1";
 
 /** Whether a search or a proof lasts long enough to print such a line depends on the machine. */
-const PROGRESS = /^\S+: (level \d|(proving|looking for) .*\d s$)/;
+const PROGRESS = /^\S+: (level \d|(compiling,|proving|looking for) .*\d s$)|^loading the model, .*\d s$/;
 
 /** Both streams go to one file, so that their lines keep the order that a terminal would show. */
 async function outputOf(args, folder) {
