@@ -92,7 +92,8 @@ describe("check", () => {
     [{ workers: 0 }, /'workers' must be/],
     [{ dept: 3 }, /unknown option 'dept'/],
     [{ only: "Between" }, /'only' must be an array/],
-    [{ set: { purses: [] } }, /'set' must be/],
+    [{ set: [] }, /'set' must be/],
+    [{ set: { purses: [] } }, /it takes an integer/],
   ])("refuses the options %j", async (options, message) => {
     expect(await check("mondex", options)).toMatchObject({
       verdict: "error",

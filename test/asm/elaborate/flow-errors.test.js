@@ -53,7 +53,7 @@ test.each([
   ["init { return }", "only a rule or a proc can return"],
   ["invariant I: thrown == none", "«thrown» this property cannot use"],
   ["def same = unchanged\nreachable R: same", "«same» this property cannot use"],
-  ["temporal T: always (fired get)", "«fired get» this property cannot use"],
+  ["invariant I: fired get", "«fired get» this property cannot use"],
   ["step S: old(thrown) == none", "the argument of 'old' cannot use"],
   ["step S: fired got(?n) implies n > 0", "unknown rule 'got' (did you mean 'get'?)"],
   ["step S: fired get(1)", "'get' takes no arguments"],

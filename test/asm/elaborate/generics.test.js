@@ -278,3 +278,22 @@ test.each([
   expect(diagnosticsOf(() => modelFromText(claiming(wrong, more)))[0].help).toContain(help);
   expect(verdicts(claiming(right, more)).P).toBe("holds");
 });
+
+test("an instance uses the overrides that several bases bring together", () => {
+  const result = checkText(`
+    type Node = symmetric 3
+    machine Base {
+      var joined: Set<Node> = {}
+      def slack = 0
+      def isEnough<T>(s: Set<T>): Bool = size(s) + slack >= size(T)
+      rule join(n: Node) { require size(joined) < 2; joined += {n} }
+    }
+    machine Watched extends Base { invariant Few: not isEnough(joined) }
+    machine Lax extends Base { override def slack = 1 }
+    machine Majority extends Base { override def isEnough<T>(s: Set<T>): Bool = 2 * size(s) > size(T) }
+    machine WatchedLax extends Lax, Watched { }
+    machine WatchedMajority extends Watched, Majority { }
+    check Watched, WatchedLax, WatchedMajority
+  `);
+  expect(result.checks.map(({ verdict }) => verdict)).toEqual(["holds", "violated", "violated"]);
+});
