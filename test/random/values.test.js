@@ -81,7 +81,10 @@ test("setting a set is the same as changing its default", () => {
 test("a count under a reduction is that of a check, and eval sees each start state", () => {
   const file = join(folderWith({}), "m.mcheck");
   let reduced = 0;
-  for (const { seed, text } of cases) {
+  // Few random models have fewer states under a reduction within so few steps.
+  const symmetric = `type Node = symmetric 3
+    machine M { var up(Node): Bool = false; rule start(n: Node) { up(n) := true }; invariant Any: true }`;
+  for (const { seed, text } of [...cases, { seed: "none", text: symmetric }]) {
     const model = modelFromText(text);
     const { name } = model.checked[0];
     const checked = (flags) =>
