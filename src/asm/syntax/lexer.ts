@@ -24,6 +24,8 @@ const STRING = /"[^"\n]*"|'[^'\n]*'/y;
 const CURLY_STRING = /[“”„‘’«](?:[^"'“”‘’»\n{}]*["'“”‘’»]|[^"'“”‘’»\n{}()[\]]*)|["'][^"'“”‘’\n{}]*[“”‘’]/y;
 /** What other notations put after a name, for its value in the next state. */
 const PRIME = /['’‘′]+/y;
+/** The `#` in `n#2 = 1`, which is how a trace names the second choice of `n` in one step. */
+const OCCURRENCE = /#(?=\d+[ \t]*=(?![=>]))/y;
 /** Operators of other languages, for which `LOOKALIKES` has advice. */
 const FOREIGN = /===|!==|=\/=|<=>|<->|==>|&&|\|\||\/\\|\\\/|<>|->|\\[a-zA-Z]+|\\\*/y;
 /** `>>` is not a token, since `Set<Set<T>>` ends in the same characters. The parser joins the two for a shift. */
@@ -119,6 +121,7 @@ class Lexer {
     if (this.take(WORD)) this.push("word", this.text.normalize("NFC"));
     else if (this.take(NUMBER)) this.number();
     else if (this.followsName() && this.take(PRIME)) this.prime();
+    else if (this.followsName() && this.take(OCCURRENCE)) this.push("symbol", "#");
     else if (this.take(STRING)) this.push("string", this.text.slice(1, -1));
     else if (this.take(CURLY_STRING)) this.curlyString();
     else if (this.inProtocol && this.take(ARROW)) this.arrow();

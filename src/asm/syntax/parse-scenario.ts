@@ -2,9 +2,9 @@ import { fail } from "../core/diagnostics.js";
 import { textOf } from "../core/source.js";
 import { BRACKETS, type Cursor, LINE, type Mode } from "./cursor.js";
 import { parseMemberName } from "./parse-contract.js";
-import { parseNested, parsePattern } from "./parse-operators.js";
+import { isAdjacent, parseNested, parsePattern } from "./parse-operators.js";
 import { expectDefinition, parsePath } from "./parse-primary.js";
-import type { PinSyntax, ScenarioLineSyntax, ScenarioSyntax, StepSyntax } from "./scenario-tree.js";
+import type { NamedPinSyntax, PinSyntax, ScenarioLineSyntax, ScenarioSyntax, StepSyntax } from "./scenario-tree.js";
 import type { ExpectSyntax, Name } from "./tree.js";
 
 export function parseScenario(cursor: Cursor): ScenarioSyntax {
@@ -57,7 +57,7 @@ function lineHelp(word: string): string {
 
 /** Whether the line is a step whose rule is its first word. A rule may be called `check`, as in `check(1)`. */
 function isLoneRule(cursor: Cursor): boolean {
-  const hasArguments = cursor.at("(", 1) && cursor.peek(1).span.start === cursor.peek().span.end;
+  const hasArguments = cursor.at("(", 1) && isAdjacent(cursor, 1);
   const end = hasArguments ? cursor.after(1) : 1;
   if (cursor.atAny(["and", "or", "implies", "iff"], end)) return false;
   return cursor.atItemEnd(end) || (cursor.at("with", end) && nameLength(cursor, end + 1) > 0);
@@ -69,11 +69,11 @@ function parseStep(cursor: Cursor): StepSyntax {
     cursor.atInLine("(") && cursor.accept("(") ? cursor.list(")", () => parsePin(cursor, BRACKETS)) : [];
   const misplaced = args.find(({ name }, i) => !name && i > 0 && args[i - 1].name);
   if (misplaced) fail("syntax", misplaced.pattern.span, "an argument by position cannot follow one by name");
-  const choices: Required<PinSyntax>[] = [];
+  const choices: NamedPinSyntax[] = [];
   if (cursor.atInLine("with") && cursor.accept("with")) {
     do {
       if (nameLength(cursor, 0) === 0) cursor.unexpected("'name = value'");
-      choices.push(parsePin(cursor, LINE) as Required<PinSyntax>);
+      choices.push(parsePin(cursor, LINE) as NamedPinSyntax);
     } while (cursor.accept(","));
   }
   return { rule, args, choices };
@@ -98,16 +98,18 @@ function parsePin(cursor: Cursor, mode: Mode): PinSyntax {
   const first = cursor.peek();
   for (let i = 0; i < length; i++) cursor.next();
   const name = wordsSince(cursor, first);
+  const occurrence = cursor.accept("#") ? Number(cursor.next().text) : undefined;
+  if (occurrence === 0) fail("syntax", cursor.since(first), "the choices of a name are counted from 1");
   cursor.expect("=");
-  return { name, pattern: parsePattern(cursor, mode) };
+  return { name, occurrence, pattern: parsePattern(cursor, mode) };
 }
 
-/** The number of tokens in a name before `=`, or 0. The operands of a queued step have names such as `new value`. */
+/** The number of tokens in a name before `=` or `#`, or 0. A queued step has operands such as `new value`. */
 function nameLength(cursor: Cursor, ahead: number): number {
   if (!cursor.atName(ahead)) return 0;
-  if (cursor.at("=", ahead + 1)) return 1;
+  if (cursor.atAny(["=", "#"], ahead + 1)) return 1;
   const isSecondWord = cursor.atName(ahead + 1) || cursor.peek(ahead + 1).kind === "number";
-  return isSecondWord && cursor.at("=", ahead + 2) ? 2 : 0;
+  return isSecondWord && cursor.atAny(["=", "#"], ahead + 2) ? 2 : 0;
 }
 
 function wordsSince(cursor: Cursor, first: Name): Name {

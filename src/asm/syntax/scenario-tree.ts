@@ -24,10 +24,15 @@ export type ScenarioLineSyntax = { readonly span: Span } & (
 export interface StepSyntax {
   readonly rule: Name;
   readonly args: readonly PinSyntax[];
-  readonly choices: readonly Required<PinSyntax>[];
+  readonly choices: readonly NamedPinSyntax[];
 }
 
+/** A pattern for one of a step's arguments or choices. */
 export interface PinSyntax {
   readonly name?: Name;
+  /** The 2 in `n#2`, which means the second value that the step binds to `n`. */
+  readonly occurrence?: number;
   readonly pattern: TermSyntax;
 }
+
+export type NamedPinSyntax = PinSyntax & { readonly name: Name };

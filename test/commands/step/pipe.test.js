@@ -65,6 +65,12 @@ test("'require' picks another step that fits, or a start state", () => {
   expect(starts.save()).toEqual(["scenario Run of M {", "require x == 2"]);
 });
 
+test("takes a step that chooses one name twice, as it is printed", () => {
+  const twice = "machine M { rule go { either { skip } or { skip }; either { skip } or { skip } } }";
+  const step = "go with branch=1, branch#2=2";
+  expect(open({ "model.mcheck": twice }).run(step)).toBe(`1 ${step}`);
+});
+
 describe("a saved scenario", () => {
   test("has the session's params, steps and violations", () => {
     const { run, save } = counters({ set: { top: 3 } });

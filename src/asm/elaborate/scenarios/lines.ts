@@ -11,7 +11,7 @@ import { boundBy, comparedBy, nodesIn } from "../../core/walk.js";
 import { Cursor } from "../../syntax/cursor.js";
 import { tokenise } from "../../syntax/lexer.js";
 import { parseScenarioLine } from "../../syntax/parse-scenario.js";
-import type { ScenarioLineSyntax, StepSyntax } from "../../syntax/scenario-tree.js";
+import type { NamedPinSyntax, ScenarioLineSyntax, StepSyntax } from "../../syntax/scenario-tree.js";
 import type { Name, TermSyntax } from "../../syntax/tree.js";
 import { type Checker, withReport } from "../checker.js";
 import { check } from "../expr/expressions.js";
@@ -114,6 +114,7 @@ function lowerStep(scope: Scope, machine: Machine, { rule, args, choices }: Step
   const params = rules.flatMap((one) => one.params);
   const pinned = new Set<Local>();
   const uses = new Map<string, number>();
+  const pinnedChoices = new Set<string>();
   const pin = (sources: readonly PinSource[], term: TermSyntax, index = 0): Pin => ({
     span: term.span,
     sources: patternsFor(scope, sources, term),
@@ -124,27 +125,32 @@ function lowerStep(scope: Scope, machine: Machine, { rule, args, choices }: Step
     pinned.add(locals[0]);
     return pin(locals, term);
   };
-  const ofName = (name: Name, term: TermSyntax, isArgument: boolean): Pin => {
+  const ofName = ({ name, occurrence, pattern: term }: NamedPinSyntax, isArgument: boolean): Pin => {
     const called = (local: Local): boolean => local.name === name.text;
     const bound = rules.flatMap(choicesOf);
-    if (params.some(called) && (isArgument || !bound.some(called)))
+    if (!occurrence && params.some(called) && (isArgument || !bound.some(called)))
       return ofParams(params.filter(called), term);
     const channels = rules.flatMap(channelsOf);
     const sources = bound.some(called) ? bound.filter(called) : name.text === MESSAGE ? channels : [];
     if (sources.length === 0) {
+      if (params.some(called))
+        fail("unknown-name", name.span, `'${name.text}' is a parameter, and only a choice can have a '#'`);
       const names = [...params, ...bound].map((local) => local.name).filter(Boolean);
       const known = [...new Set([...names, ...(channels.length > 0 ? [MESSAGE] : [])])];
       fail("unknown-name", name.span, `'${rule.text}' has no parameter or choice '${name.text}'`, {
         help: didYouMean(name.text, known) ?? (known.length > 0 ? `it has ${known.join(", ")}` : undefined),
       });
     }
-    const index = uses.get(name.text) ?? 0;
-    uses.set(name.text, index + 1);
-    return pin(sources, term, index);
+    const nth = occurrence ?? (uses.get(name.text) ?? 0) + 1;
+    if (!occurrence) uses.set(name.text, nth);
+    const label = `${name.text}#${nth}`;
+    if (pinnedChoices.has(label)) fail("duplicate-name", term.span, `'${label}' is given twice`);
+    pinnedChoices.add(label);
+    return pin(sources, term, nth - 1);
   };
   const pins = [
-    ...args.map(({ name, pattern }, i) => {
-      if (name) return ofName(name, pattern, true);
+    ...args.map(({ name, occurrence, pattern }, i) => {
+      if (name) return ofName({ name, occurrence, pattern }, true);
       const locals = rules.flatMap((one) => one.params.at(i) ?? []);
       if (locals.length === 0)
         fail(
@@ -157,7 +163,7 @@ function lowerStep(scope: Scope, machine: Machine, { rule, args, choices }: Step
         );
       return ofParams(locals, pattern);
     }),
-    ...choices.map(({ name, pattern }) => ofName(name, pattern, false)),
+    ...choices.map((choice) => ofName(choice, false)),
   ];
   return { rules, pins };
 }
