@@ -51,7 +51,7 @@ export function typesInside(type: Type): readonly Type[] {
 
 const tagsByName = new WeakMap<object, { readonly tags: Map<string, number>; indexed: number }>();
 
-/** The tag of the first variant with this name. AsmetaL's strings gain variants, so the index catches up on each use. */
+/** The tag of the first variant with this name. AsmetaL's strings gain variants, so each call indexes any new ones. */
 export function tagNamed({ variants }: DataTypeUse, name: string): number | undefined {
   const known = tagsByName.get(variants) ?? { tags: new Map<string, number>(), indexed: 0 };
   tagsByName.set(variants, known);

@@ -27,7 +27,7 @@ export type Expr = { readonly type: Type; readonly span: Span } & (
   | { readonly kind: "call"; readonly def: Def; readonly args: readonly Expr[] }
   | { readonly kind: "let"; readonly local: Local; readonly value: Expr; readonly body: Expr }
   | { readonly kind: "if"; readonly condition: Expr; readonly then: Expr; readonly else: Expr }
-  /** An `unwrap` that is a front end's own check has a `message`. */
+  /** An `unwrap` that the front end has added may have a `message`, which replaces the usual error for `none`. */
   | { readonly kind: "unary"; readonly op: UnaryOp; readonly operand: Expr; readonly message?: string }
   | { readonly kind: "binary"; readonly op: BinaryOp; readonly left: Expr; readonly right: Expr }
   /**
@@ -55,7 +55,7 @@ export type Expr = { readonly type: Type; readonly span: Span } & (
   /**
    * Evaluates `body` for every binding, so an error in any is an error of the whole. `min` and `max` (of
    * integers) of nothing are errors; `sum` adds in order. `collect` builds `type` as `collection` does.
-   * A map that is a front end's own has a `message` for two values under one key.
+   * A map that the front end has added may have a `message`, which words the error of two values for one key.
    */
   | {
       readonly kind: "fold";

@@ -47,7 +47,7 @@ export interface StepPattern {
 /** What gives a step a value: a parameter, a name that `choose` or `receive` binds, or a channel's message. */
 export type PinSource = Local | Variable;
 
-/** Of the values that a step has from these sources, the one with this index must match its source's pattern. */
+/** A constraint on one value of a step. Of those that these sources give, the one at `index` must match its pattern. */
 export interface Pin {
   readonly span: Span;
   readonly sources: readonly { readonly source: PinSource; readonly pattern: Pattern }[];

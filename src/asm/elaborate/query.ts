@@ -5,9 +5,7 @@ import type { Expr } from "../core/expr.js";
 import { keepQueries, type Model } from "../core/model.js";
 import { ModelError } from "../core/source.js";
 import { nodesIn } from "../core/walk.js";
-import { BRACKETS, Cursor } from "../syntax/cursor.js";
-import { tokenise } from "../syntax/lexer.js";
-import { parseNested } from "../syntax/parse-operators.js";
+import { parseWholeTerm } from "../syntax/parse-text.js";
 import type { TermSyntax } from "../syntax/tree.js";
 import { type Checker, withReport } from "./checker.js";
 import { orderConstants } from "./dependencies.js";
@@ -47,10 +45,7 @@ export function modelQuery(main: Scope, machines: readonly MachineScope[]): Mode
 }
 
 function parseQuery({ checker: { report } }: Scope, text: string): TermSyntax {
-  const cursor = new Cursor(tokenise({ name: "expression", text }, report), report);
-  const term = parseNested(cursor, BRACKETS);
-  if (cursor.peek().kind !== "end") cursor.unexpected("the end of the expression");
-  return term;
+  return parseWholeTerm({ name: "expression", text }, report, "expression");
 }
 
 /** Lowers an expression on one state of a machine that is already lowered. Throws a `ModelError` with its mistakes. */
@@ -71,7 +66,7 @@ export function lowerApart(outer: Scope, lower: (scope: Scope) => Expr): Expr {
 /** Runs `lower` with a checker of its own, and then the checks that it has deferred. The model must be lowered. */
 export function checkedApart<T>(outer: Checker, report: Diagnostics, lower: (checker: Checker) => T): T {
   const checker = withReport(outer, report);
-  checker.instances.release();
+  checker.instances.checkPendingBodies();
   const lowered = lower(checker);
   requireUptosUsed(checker);
   const whole = { ...checker, defs: [...outer.defs, ...checker.defs] };

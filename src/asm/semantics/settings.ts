@@ -61,7 +61,7 @@ export function storedValueOf(param: Constant, setting: Setting): StoredValue {
   };
 }
 
-/** A scalar is one word, and is not parsed: the enums of other languages may have names that mcheck's does not allow. */
+/** A scalar is one word, and is not parsed, since an enum of another language may have names that mcheck's forbids. */
 function readScalar(text: string, type: GroundType): Value | undefined {
   if (type.kind === "bool") return text === "true" ? true : text === "false" ? false : undefined;
   if (type.kind === "int") {

@@ -14,9 +14,7 @@ import {
   isTerm,
 } from "../core/types.js";
 import { compareValues, Data, Sorted, type Value } from "../core/value.js";
-import { BRACKETS, Cursor } from "../syntax/cursor.js";
-import { tokenise } from "../syntax/lexer.js";
-import { parseNested } from "../syntax/parse-operators.js";
+import { parseWholeTerm } from "../syntax/parse-text.js";
 import type { TermSyntax } from "../syntax/tree.js";
 import { DATA, normalForm } from "./normal-forms.js";
 
@@ -32,9 +30,7 @@ const MAX_RANGE = 100_000;
 export function readValue(source: Source, type: GroundType): Value {
   const report = new Diagnostics();
   const value = report.attempt(() => {
-    const cursor = new Cursor(tokenise(source, report), report);
-    const term = parseNested(cursor, BRACKETS);
-    if (cursor.peek().kind !== "end") cursor.unexpected("the end of the value");
+    const term = parseWholeTerm(source, report, "value");
     report.conclude();
     return valueOf(term, type);
   });

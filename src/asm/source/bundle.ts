@@ -16,7 +16,7 @@ import { checkModel } from "../elaborate/model.js";
 
 export interface Bundle {
   readonly language: "mcheck" | "asmetal" | "spdl";
-  /** The main file is the last. For each of a file's imports: the place of an earlier file, or -1 for a built-in one. */
+  /** The main file is the last. Each import is the index of an earlier file, or -1 for a built-in one. */
   readonly files: readonly (Source & { readonly imports: readonly number[] })[];
 }
 

@@ -2,7 +2,10 @@
 
 export interface Habit {
   readonly language: "TLA+" | "Quint" | "TLA+ or Quint";
-  /** `module` opens a whole file, and `syntax` does not parse. A `name` is unknown, and an `operand` has another type. */
+  /**
+   * How the habit shows: a `module` header opens the file, `syntax` does not parse, a `name` is unknown, and an
+   * `operand` has the wrong type.
+   */
   readonly kind: "module" | "syntax" | "name" | "operand";
   /** Matches the text at which the error is reported, and at which any errors that follow from it are. */
   readonly pattern: RegExp;

@@ -34,11 +34,11 @@ export function parseTypeArguments(cursor: Cursor, path: TermSyntaxOf<"name" | "
     : { kind: "generic", qualifier: path.target, name: path.name, args, span };
 }
 
-/** Type arguments in an expression have at most this many tokens, so that a list of comparisons is read in linear time. */
+/** The most tokens in the type arguments of an expression, so that a list of comparisons is read in linear time. */
 const MAX_LOOKAHEAD = 200;
 
 /** What may stand between the operands of a type. */
-const JOINERS = [".", "..", "+", "-", "*", "/", "%", "div", "mod"];
+const TYPE_OPERATORS = [".", "..", "+", "-", "*", "/", "%", "div", "mod"];
 
 /**
  * Whether the `<` after a name in an expression opens type arguments. `a<b>` can be nothing else, since comparisons
@@ -56,7 +56,7 @@ export function startsTypeArguments(cursor: Cursor, mode: Mode): boolean {
       if (--depth > 0) continue;
       const isShift = cursor.at(">", ahead + 1) && isAdjacent(cursor, ahead + 1);
       return !isShift && !(isSeveral && mayBeList && mayStartOperand(cursor, ahead + 1));
-    } else if (cursor.atAny(["<", ","], ahead) || cursor.atAny(JOINERS, ahead)) {
+    } else if (cursor.atAny(["<", ","], ahead) || cursor.atAny(TYPE_OPERATORS, ahead)) {
       // In `a<b<<1>>>1`, the second `<` starts a shift.
       if (cursor.at("<", ahead) && !afterOperand) return false;
       isSeveral ||= depth === 1 && cursor.at(",", ahead);

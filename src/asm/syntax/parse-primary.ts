@@ -85,6 +85,7 @@ function actionTestAt(cursor: Cursor): "fired" | "enabled" | undefined {
     : undefined;
 }
 
+/** Whether a name follows the next token on the same line. */
 export function atSecondWord(cursor: Cursor): boolean {
   return cursor.atName(1) && !cursor.peek(1).startsLine;
 }

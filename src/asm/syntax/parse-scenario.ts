@@ -4,7 +4,13 @@ import { BRACKETS, type Cursor, LINE, type Mode } from "./cursor.js";
 import { parseMemberName } from "./parse-contract.js";
 import { isAdjacent, parseNested, parsePattern } from "./parse-operators.js";
 import { expectDefinition, parsePath } from "./parse-primary.js";
-import type { NamedPinSyntax, PinSyntax, ScenarioLineSyntax, ScenarioSyntax, StepSyntax } from "./scenario-tree.js";
+import type {
+  NamedPinSyntax,
+  PinSyntax,
+  ScenarioLineSyntax,
+  ScenarioSyntax,
+  StepSyntax,
+} from "./scenario-tree.js";
 import type { ExpectSyntax, Name } from "./tree.js";
 
 export function parseScenario(cursor: Cursor): ScenarioSyntax {
@@ -37,7 +43,8 @@ export function parseScenarioLine(cursor: Cursor): ScenarioLineSyntax {
   const first = cursor.peek();
   cursor.startDeclaration();
   const keywords = ["check", "require", "refuse", "fails", "violates"] as const;
-  const kind = (isLoneRule(cursor) ? undefined : keywords.find((word) => cursor.accept(word))) ?? "step";
+  const kind =
+    (startsWithRuleName(cursor) ? undefined : keywords.find((word) => cursor.accept(word))) ?? "step";
   if (kind === "check" || kind === "require")
     return { kind, condition: parseNested(cursor, LINE), span: cursor.since(first) };
   if (kind === "violates")
@@ -56,7 +63,7 @@ function lineHelp(word: string): string {
 }
 
 /** Whether the line is a step whose rule is its first word. A rule may be called `check`, as in `check(1)`. */
-function isLoneRule(cursor: Cursor): boolean {
+function startsWithRuleName(cursor: Cursor): boolean {
   const hasArguments = cursor.at("(", 1) && isAdjacent(cursor, 1);
   const end = hasArguments ? cursor.after(1) : 1;
   if (cursor.atAny(["and", "or", "implies", "iff"], end)) return false;

@@ -1,6 +1,7 @@
 /**
- * `choose x in S with p` as an expression: the one member that fits. It is the value in a map that has every such
- * member under one key, since two values for a key are an error. So no order of the members can show.
+ * `choose x in S with p` as an expression: the one member that fits. It is lowered to a lookup in a map that puts
+ * every fitting member under the same key. Two values for one key are an error, so the order of the members is of no
+ * consequence.
  */
 
 import {
@@ -28,7 +29,7 @@ import { infer } from "./expressions.js";
 
 export function lowerChoose(scope: Scope, term: TermSyntaxOf<"choose">, hint: Type | undefined): Expr {
   const { span } = term;
-  const { clauses, member, domain } = namingMember(lowerClauses(scope, term.clauses).clauses, span);
+  const { clauses, member, domain } = withMemberBound(lowerClauses(scope, term.clauses).clauses, span);
   const key = literal(true, span);
   const entry = construct(tupleOf([BOOL, member.type]), 0, [key, member], span);
   const source = textOf(domain.span);
@@ -54,7 +55,7 @@ export function lowerChoose(scope: Scope, term: TermSyntaxOf<"choose">, hint: Ty
 }
 
 /** The clauses, changed so that their generator has a name for the whole member. */
-function namingMember(
+function withMemberBound(
   clauses: readonly Clause[],
   span: Span,
 ): { clauses: Clause[]; member: Expr; domain: Expr } {

@@ -7,7 +7,7 @@ import type { Expr, Type } from "../../core/expr.js";
 import { assertNever } from "../../core/source.js";
 import { INT, isTerm, NEVER } from "../../core/types.js";
 import type { TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
-import { namesGenericType, needOfGeneric, usesGeneric } from "../generics/hints.js";
+import { namesGenericType, needForHintOfGeneric, usesGeneric } from "../generics/hints.js";
 import { namesConstructor } from "../names/constructor-names.js";
 import { misplacedField } from "../names/field-names.js";
 import { referenceOf, resolve } from "../names/resolve.js";
@@ -141,7 +141,7 @@ export function needForHint(scope: Scope, term: TermSyntax): number {
     case "member":
     case "call": {
       const { head, args } = referenceOf(term);
-      const generic = needOfGeneric(scope, term);
+      const generic = needForHintOfGeneric(scope, term);
       if (generic !== undefined) return generic;
       if (head.kind !== "name" || (scope.locals.has(head.text) && args.length === 0)) return 0;
       const entities = entitiesNamed(scope, head.text).length;

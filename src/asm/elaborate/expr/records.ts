@@ -98,7 +98,7 @@ function takes(scope: Scope, type: DataTypeUse, given: readonly GivenField[]): b
   });
 }
 
-/** The type whose name stands before the braces, if one does. A generic one is its template, unless `wanted` fits it. */
+/** The type named before the braces, if any. For a generic it is the template, unless `wanted` is an instance. */
 export function namedRecord(scope: Scope, term: Braces, wanted: Type | undefined): DataTypeUse | undefined {
   if (!term.type) return undefined;
   const entity = typeAt(scope, term.type);

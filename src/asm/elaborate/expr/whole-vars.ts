@@ -9,7 +9,6 @@ import {
   construct,
   eachLocation,
   eachOf,
-  eachValue,
   field,
   fits,
   fold,
@@ -22,7 +21,6 @@ import {
   temporary,
   test,
   unwrap,
-  use,
 } from "../../core/build.js";
 import { asForm, conforms, type DataTypeUse, fieldTypes, withoutOptions } from "../../core/data-types.js";
 import type { Clause, Expr, Type } from "../../core/expr.js";
@@ -132,7 +130,7 @@ function asTotalMap(expr: Expr): TotalMap | undefined {
   return { params, at, whole: value.kind === "read" && value.span === expr.span ? "concrete" : undefined };
 }
 
-/** The type through all of whose values the clause takes `name`, if it does. */
+/** `T`, if the clause is `for name in T` over a whole type. */
 function typeCovered(clause: Clause, name: Expr | undefined): Type | undefined {
   if (clause.kind !== "for" || clause.domain.kind !== "domain" || clause.pattern.kind !== "bind")
     return undefined;
@@ -140,11 +138,7 @@ function typeCovered(clause: Clause, name: Expr | undefined): Type | undefined {
 }
 
 function eachKey(params: readonly Type[], span: Span): { clauses: Clause[]; args: Expr[] } {
-  const locals = params.map(temporary);
-  return {
-    clauses: locals.map((local) => eachValue(local, span)),
-    args: locals.map((local) => use(local, span)),
-  };
+  return eachLocation({ params: params.map(temporary) }, span);
 }
 
 function forEveryKey(params: readonly Type[], span: Span, condition: (args: Expr[]) => Expr): Expr {
@@ -152,14 +146,17 @@ function forEveryKey(params: readonly Type[], span: Span, condition: (args: Expr
   return fold("all", clauses, condition(args), BOOL, span);
 }
 
-/** The conditions that each key of `inner` is one of `outer`. There are none if their text shows it. */
+/** The conditions under which each key of `inner` is one of `outer`. There are none if their text shows it. */
 function keysWithin(inner: readonly Type[], outer: readonly Type[], span: Span): Expr[] {
   if (!inner.some((type, i) => mayExceed(type, outer[i]))) return [];
   const fit = (args: Expr[]): Expr[] => args.map((arg, i) => fits(arg, outer[i], span));
   return [forEveryKey(inner, span, (args) => allOf(fit(args), span))];
 }
 
-/** The conditions that `map` has just the keys of `params`. Undefined if it must be built to tell, or to meet its errors. */
+/**
+ * The conditions under which `map` has just the keys of `params`. Undefined if the map must be built, either to tell
+ * that or so that the errors in its entries are met.
+ */
 function sameKeys(params: readonly Type[], map: TotalMap, span: Span): Expr[] | undefined {
   if (map.params.length !== params.length || !params.every((type, i) => conforms(map.params[i], type)))
     return undefined;
@@ -167,7 +164,7 @@ function sameKeys(params: readonly Type[], map: TotalMap, span: Span): Expr[] | 
   return conditions.length === 0 || map.whole ? conditions : undefined;
 }
 
-/** The conditions that a map that is built has just the keys of `params`. */
+/** The conditions under which a map value has just the keys of `params`. */
 function hasKeys(params: readonly Type[], map: Expr, span: Span): Expr[] {
   const { clause, member } = eachOf(map);
   const keys = params.length === 1 ? params[0] : tupleOf(params);

@@ -51,7 +51,10 @@ export class Bounds {
     else this.binders.set(local, [binder]);
   }
 
-  /** `type`, which is that of `source` or of a part of it, without its ranges or capacities if one of them is a guess. */
+  /**
+   * `type` is that of `source` or of a part of it. It loses all its ranges if a range of `source` is a guess, and
+   * likewise its capacities.
+   */
   takenFrom(source: Expr | undefined, type: Type): Type {
     if (!source) return type;
     const lost = new Set(this.guessedParts(this.declaredType(source), source.type).map(kindOfBound));
@@ -83,7 +86,9 @@ export class Bounds {
     const differs = (source: Type): boolean => this.keys.of(source).exact !== this.keys.of(first).exact;
     // The fields of a union need not show its type arguments. A copy of it has them without their bounds.
     const result =
-      this.argumentsOf(first) && alike.some(differs) ? withParts(first, parts) : keeping(first, parts);
+      this.argumentsOf(first) && alike.some(differs)
+        ? withParts(first, parts)
+        : withPartsIfChanged(first, parts);
     return alike.every((source) => this.haveSameBounds(source, first)) ? result : withoutOwnBounds(result);
   }
 
@@ -100,7 +105,7 @@ export class Bounds {
   erased(type: Type, applies: (part: Type) => boolean = () => true): Type {
     if (this.isFixed(type)) return type;
     const parts = typesInside(type).map((part) => this.erased(part, applies));
-    const result = this.argumentsOf(type) ? withParts(type, parts) : keeping(type, parts);
+    const result = this.argumentsOf(type) ? withParts(type, parts) : withPartsIfChanged(type, parts);
     return applies(type) ? withoutOwnBounds(result) : result;
   }
 
@@ -111,7 +116,7 @@ export class Bounds {
         of,
         exprs.map((part) => this.declaredType(part)),
       );
-    const holding = (members: readonly Expr[]): Type => {
+    const collectionOf = (members: readonly Expr[]): Type => {
       if (!isCollection(type)) return type;
       const element = members.length > 0 || type.kind === "map" ? common(type.element, members) : NEVER;
       return withoutOwnBounds(withParts(type, [element]));
@@ -119,11 +124,11 @@ export class Bounds {
     const takenFrom = (source: Expr | undefined): Type => this.takenFrom(source, type);
     switch (expr.kind) {
       case "collection":
-        return holding(expr.items);
+        return collectionOf(expr.items);
       case "fold":
         for (const clause of expr.clauses)
           if (clause.kind === "for") this.inferredFrom(clause.domain, temporaries(boundBy(clause.pattern)));
-        return holding([expr.body]);
+        return collectionOf([expr.body]);
       case "if":
         return common(type, [expr.then, expr.else]);
       case "let":
@@ -163,7 +168,7 @@ export class Bounds {
         const parts = type.variants.flatMap(({ fields }, tag) =>
           fields.map((field, i) => (tag === expr.tag ? common(field.type, [expr.fields[i]]) : field.type)),
         );
-        return keeping(type, type.form === "option" && expr.fields.length === 0 ? [NEVER] : parts);
+        return withPartsIfChanged(type, type.form === "option" && expr.fields.length === 0 ? [NEVER] : parts);
       }
       default:
         // The rest read a stored value or a written type, or give a plain number or Bool.
@@ -202,6 +207,7 @@ function kindOfBound({ kind }: Type): "range" | "capacity" {
   return kind === "int" ? "range" : "capacity";
 }
 
+/** Whether `source` converts to `type` by being wrapped in `some`. */
 function isLifted(source: Type, type: Type): boolean {
   const [content, inner] = [contentOf(type), contentOf(source)];
   return content !== undefined && (!inner || isLifted(inner, content));
@@ -213,7 +219,7 @@ function withoutOwnBounds(type: Type): Type {
 }
 
 /** Like `withParts`, but gives the type itself if it has these parts already. */
-function keeping(type: Type, parts: readonly Type[]): Type {
+function withPartsIfChanged(type: Type, parts: readonly Type[]): Type {
   const own = typesInside(type);
   return parts.every((part, i) => part === own[i]) ? type : withParts(type, parts);
 }

@@ -1,4 +1,4 @@
-/** Declares generics, and makes their instances. An instance is an ordinary type or def, so the core has no generics. */
+/** Declares generics and makes their instances. Those are ordinary types and defs, so the core has no generics. */
 
 import { literal } from "../../core/build.js";
 import { showBoundedType } from "../../core/data-types.js";
@@ -106,7 +106,7 @@ export function defInstance(
   args: readonly Type[],
   span: Span,
 ): { readonly def: Def; readonly result: Type } {
-  return user.checker.instances.holding(() =>
+  return user.checker.instances.deferringBodies(() =>
     (entityFor(user, generic, args, span) as EntityOf<"def">).cell.get(span),
   );
 }

@@ -13,14 +13,14 @@ interface Signature {
   readonly isVariant: boolean;
 }
 
-/** As `needForHint`, for a call of a generic def or a variant of a generic union, and undefined for any other term. */
-export function needOfGeneric(scope: Scope, term: TermSyntax): number | undefined {
+/** As `needForHint`, for a call of a generic def or a variant of a generic union. Undefined for any other term. */
+export function needForHintOfGeneric(scope: Scope, term: TermSyntax): number | undefined {
   const found = genericAt(scope, term);
   // A hint can still change a variant, as when it makes the 1 of `box(1)` an Int8.
   return found && Math.max(found.isVariant ? 1 : 0, needOfArguments(scope, term, found));
 }
 
-/** Each type parameter follows from the clearest argument that has it. */
+/** Each type parameter is inferred from the argument that least needs a hint, among those whose types mention it. */
 function needOfArguments(scope: Scope, term: TermSyntax, { typeParams, params }: Signature): number {
   const { args } = referenceOf(term);
   const needs = params.map((param, i) => {

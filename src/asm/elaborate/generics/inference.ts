@@ -103,9 +103,9 @@ function isComplete(type: Type): boolean {
   return allPartsOf(type).every(({ kind }) => kind !== "never");
 }
 
-/** The types that each type parameter has met. */
+/** For each type parameter, the types that have been matched with it, and their common type. */
 class Bindings {
-  private readonly met = new Map<Type, { readonly common: Type; readonly all: readonly Type[] }>();
+  private readonly matched = new Map<Type, { readonly common: Type; readonly all: readonly Type[] }>();
 
   constructor(
     private readonly scope: Scope,
@@ -129,9 +129,9 @@ class Bindings {
   match(pattern: Type, actual: Type): boolean {
     if (actual.kind === "never" || !this.isOpen(pattern)) return true;
     if (this.generic.variables.includes(pattern)) {
-      const { common: earlier = NEVER, all = [] } = this.met.get(pattern) ?? {};
+      const { common: earlier = NEVER, all = [] } = this.matched.get(pattern) ?? {};
       const common = commonType(earlier, actual);
-      if (common) this.met.set(pattern, { common, all: [...all, actual] });
+      if (common) this.matched.set(pattern, { common, all: [...all, actual] });
       return common !== undefined;
     }
     const content = contentOf(pattern);
@@ -145,7 +145,7 @@ class Bindings {
 
   /** The type for a type parameter, if it is known in full. `fallback` fills in what the arguments leave open. */
   typeOf(variable: Type, fallback?: Bindings): Type | undefined {
-    const { common = NEVER, all = [] } = this.met.get(variable) ?? {};
+    const { common = NEVER, all = [] } = this.matched.get(variable) ?? {};
     const other = isComplete(common) ? undefined : fallback?.typeOf(variable);
     const type = other ? commonType(common, other) : common;
     if (!type || !isComplete(type)) return undefined;
@@ -163,7 +163,7 @@ class Bindings {
     const parts = this.partsOf(type).map((part) => this.substitute(part, typeFor));
     const origin = this.scope.checker.instances.originOf(type);
     const record = asForm(type, "record");
-    // The fields of a literal are checked against its hint, so half a hint would refuse them.
+    // The fields of a literal are checked against its hint, so a hint that is only partly known would refuse them.
     if ((origin ?? record) && !parts.every(isComplete)) return NEVER;
     if (origin) return typeInstance({ ...this.scope, instance: undefined }, origin.generic, parts, this.span);
     return withParts(record ? { ...record, name: "" } : type, parts);

@@ -38,18 +38,18 @@ export class Instances {
   readonly used = new Set<Generic["syntax"]>();
   /** The generic records and unions, by their templates. A literal that names no instance has such a type at first. */
   readonly templates: Map<Type, Generic>;
-  /** Whether the model declares any. */
+  /** Whether the model declares any generic. */
   hasGenerics: boolean;
   private readonly keys: TypeKeys;
   private readonly unionIds: Map<string, number>;
-  /** By the object, or for a type that is derived from an instance, by its id and then without bounds. */
+  /** The origin of each union's instance. A copy of an instance is found by its id, and its arguments lack bounds. */
   private readonly origins: Map<Type | number, Origin>;
   private readonly made = new Map<string, Entity>();
   /** The bodies that are still to be checked. */
   private readonly pending: Lazy<true>[] = [];
   /** While this is above 0, some declaration may lack its type, so no body is checked. */
-  private holds = 1;
-  private isExhausted = false;
+  private deferrals = 1;
+  private isOverLimit = false;
 
   constructor(private readonly outer?: Instances) {
     this.templates = outer?.templates ?? new Map<Type, Generic>();
@@ -72,7 +72,7 @@ export class Instances {
     const known = this.lookUp(key);
     if (known) return known;
     if (use) {
-      this.requireEnd(instance, use.span);
+      this.limitInstances(instance, use.span);
       this.used.add(generic.syntax);
     }
     const entity = make();
@@ -82,20 +82,23 @@ export class Instances {
   }
 
   /** Runs `action`, which types an instance, and then checks the bodies that it has called for. */
-  holding<T>(action: () => T): T {
-    this.holds++;
+  deferringBodies<T>(action: () => T): T {
+    this.deferrals++;
     try {
       return action();
     } finally {
-      this.release();
+      this.checkPendingBodies();
     }
   }
 
-  /** Called once every declaration has its type. From then on, an instance gets its body as soon as it is used. */
-  release(): void {
+  /**
+   * Ends one deferral, and checks the pending bodies if it was the last. The first deferral lasts until every
+   * declaration has its type. From then on, an instance gets its body as soon as it is used.
+   */
+  checkPendingBodies(): void {
     // The latest goes first, so that a generic that instantiates itself in several ways meets its limit early.
-    if (this.holds === 1) while (this.pending.length > 0) this.pending.pop()?.force();
-    this.holds--;
+    if (this.deferrals === 1) while (this.pending.length > 0) this.pending.pop()?.force();
+    this.deferrals--;
   }
 
   /** The id of a generic union's instance. As with any type, two that differ only in bounds are interchangeable. */
@@ -123,8 +126,8 @@ export class Instances {
     return this.made.get(key) ?? this.outer?.lookUp(key);
   }
 
-  private requireEnd(instance: Instance, span: Span): void {
-    if (this.isExhausted) giveUp();
+  private limitInstances(instance: Instance, span: Span): void {
+    if (this.isOverLimit) giveUp();
     const { kind, name } = instance.generic.syntax;
     const earlier = [...enclosing(instance)].filter(({ generic }) => generic === instance.generic);
     if (kind === "type" && earlier.length > 0) {
@@ -134,13 +137,13 @@ export class Instances {
     }
     const depthOf = ({ args }: Instance): number => Math.max(...args.map((arg) => this.keys.of(arg).depth));
     const smaller = new Set(earlier.map(depthOf).filter((depth) => depth < depthOf(instance)));
-    this.isExhausted = smaller.size >= MAX_GROWING_INSTANCES || this.made.size >= MAX_INSTANCES;
+    this.isOverLimit = smaller.size >= MAX_GROWING_INSTANCES || this.made.size >= MAX_INSTANCES;
     if (smaller.size >= MAX_GROWING_INSTANCES) {
       fail("endless-generic", span, `'${name.text}' instantiates itself with ever larger types`, {
         help: "each list of type arguments gets its own copy of the def, so a recursive call must not wrap them",
       });
     }
-    if (this.isExhausted)
+    if (this.isOverLimit)
       fail(
         "too-large",
         span,
@@ -150,6 +153,6 @@ export class Instances {
 }
 
 /** The instances whose text has led to this one, from the nearest. */
-export function* enclosing({ use }: Instance): Generator<Instance> {
+function* enclosing({ use }: Instance): Generator<Instance> {
   for (let outer = use?.within; outer; outer = outer.use?.within) yield outer;
 }

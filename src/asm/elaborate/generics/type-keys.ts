@@ -3,7 +3,7 @@
 import { boundsOf, typesInside } from "../../core/data-types.js";
 import type { Expr, Type } from "../../core/expr.js";
 
-export interface TypeKey {
+interface TypeKey {
   /** The same for two types only if nothing tells them apart. */
   readonly exact: number;
   /** The same for two types that differ only in their bounds, and in the names of their records. */

@@ -7,14 +7,14 @@ export function inheritsFrom(machine: MachineScope, ancestor: MachineScope): boo
   const reaches = (): boolean => {
     const met = new Set([machine]);
     for (const one of met) {
-      const known = one === ancestor || ancestor.heirs.get(one);
+      const known = one === ancestor || ancestor.isAncestorOf.get(one);
       if (known) return true;
       if (known === undefined && one.depth > ancestor.depth) for (const base of one.bases) met.add(base);
     }
     return false;
   };
   const answer = reaches();
-  ancestor.heirs.set(machine, answer);
+  ancestor.isAncestorOf.set(machine, answer);
   return answer;
 }
 

@@ -157,7 +157,7 @@ function emptyMachine(scope: Scope, syntax: MachineSyntax, bases: readonly Machi
       file: scope.file,
       bases,
       depth: Math.max(0, ...bases.map(({ depth }) => depth + 1)),
-      heirs: new Map(),
+      isAncestorOf: new Map(),
       ownValues: [syntax, ...bases].find(({ ownValues }) => ownValues)?.ownValues,
       ...mergeBases(bases),
       membersByName: new Map(),

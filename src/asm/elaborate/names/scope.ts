@@ -111,7 +111,7 @@ export interface Member {
   readonly syntax: Declaration;
   /** The machine in whose text it stands. */
   readonly declaringMachine: MachineScope;
-  /** The declarations that it overrides, directly or not, and that override nothing themselves; or else its own. */
+  /** The first declaration of each chain of overrides that ends in it. If it overrides nothing, that is its own. */
   readonly origins: readonly Declaration[];
   /** The clauses of a rule or proc, including inherited ones. */
   readonly contract?: readonly ContractClause[];
@@ -140,8 +140,8 @@ export interface MachineScope {
   readonly bases: readonly MachineScope[];
   /** The length of the longest chain of `extends` that starts here. */
   readonly depth: number;
-  /** The answers that `inheritsFrom` has given for this ancestor. */
-  readonly heirs: Map<MachineScope, boolean>;
+  /** The cache of `inheritsFrom`: whether each machine that was asked about inherits from this one. */
+  readonly isAncestorOf: Map<MachineScope, boolean>;
   /** Its own and those that it inherits, in order. */
   readonly members: Member[];
   /** The same members by their names. A property may have the name of a def or a rule. */
@@ -150,7 +150,7 @@ export interface MachineScope {
   readonly names: Names;
   /** The last drop of each name, by it or an ancestor. */
   readonly dropped: Map<string, Drop>;
-  /** All that it or an ancestor dropped. */
+  /** Every drop by it or an ancestor, also of a name that was dropped again later. */
   readonly drops: Drop[];
   /** The names whose meaning a `drop` has changed, by the span of each use. See `noteRebinding`. */
   readonly rebound: Map<Span, Rebinding & { readonly isShared: boolean }>;

@@ -1,7 +1,7 @@
 /** Checks the rules and arguments that `fair`, and a formula's `fired` and `enabled`, name. */
 
 import { eachValue, matches, use } from "../../core/build.js";
-import { fail } from "../../core/diagnostics.js";
+import { fail, plural } from "../../core/diagnostics.js";
 import type { Clause, Expr, Local } from "../../core/expr.js";
 import type { Rule } from "../../core/model.js";
 import type { Action } from "../../core/properties.js";
@@ -73,8 +73,7 @@ function ruleOf(scope: Scope, rules: readonly Rule[], { rule: { text, span }, ar
     });
   }
   if (args && args.length !== rule.params.length) {
-    const count = rule.params.length;
-    fail("wrong-arity", span, `'${text}' takes ${count} argument${count === 1 ? "" : "s"}`, {
+    fail("wrong-arity", span, `'${text}' takes ${plural(rule.params.length, "argument")}`, {
       help: "write '_' for an argument that may have any value, or leave out the parentheses",
     });
   }

@@ -87,6 +87,7 @@ interface OpenFormula {
   readonly scope: Scope;
 }
 
+/** Quantifies `body` over the arguments that its patterns match, if it has any. */
 function closed(kind: "all" | "any", clauses: readonly Clause[], body: TemporalFormula): TemporalFormula {
   return clauses.length === 0 ? body : { kind, clauses, body, overArguments: true, span: body.span };
 }

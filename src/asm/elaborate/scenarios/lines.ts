@@ -8,9 +8,8 @@ import { ModelError } from "../../core/source.js";
 import { didYouMean } from "../../core/suggest.js";
 import { BOOL } from "../../core/types.js";
 import { boundBy, comparedBy, nodesIn } from "../../core/walk.js";
-import { Cursor } from "../../syntax/cursor.js";
-import { tokenise } from "../../syntax/lexer.js";
 import { parseScenarioLine } from "../../syntax/parse-scenario.js";
+import { parseWhole } from "../../syntax/parse-text.js";
 import type { NamedPinSyntax, ScenarioLineSyntax, StepSyntax } from "../../syntax/scenario-tree.js";
 import type { Name, TermSyntax } from "../../syntax/tree.js";
 import { type Checker, withReport } from "../checker.js";
@@ -29,9 +28,7 @@ export function enableScenarioLines(checker: Checker, machine: MachineScope): vo
     const report = new Diagnostics();
     const line = checkedApart(checker, report, (own) =>
       report.attempt(() => {
-        const cursor = new Cursor(tokenise({ name: "line", text }, report), report);
-        const syntax = parseScenarioLine(cursor);
-        if (cursor.peek().kind !== "end") cursor.unexpected("the end of the line");
+        const syntax = parseWhole({ name: "line", text }, report, "line", parseScenarioLine);
         return lowerLine({ ...machineScope(own, machine), namesValues: true }, machine.core, syntax);
       }),
     );
@@ -66,8 +63,8 @@ function asCondition(
   const { rule, args, choices } = step;
   if (rule.text !== "check" && rule.text !== "require") return undefined;
   if (rules.some(({ name }) => name === rule.text)) return undefined;
-  const isLone = args.length === 1 && !args[0].name && choices.length === 0;
-  if (!isLone) fail("syntax", span, `expected a condition after '${rule.text}'`);
+  const hasOnlyCondition = args.length === 1 && !args[0].name && choices.length === 0;
+  if (!hasOnlyCondition) fail("syntax", span, `expected a condition after '${rule.text}'`);
   return { kind: rule.text, condition: args[0].pattern, span };
 }
 
@@ -94,7 +91,7 @@ function propertyNamed(machine: Machine, { text, span }: Name): Condition {
 }
 
 /** Advice on the words of Quint's runs, where they name no rule. */
-const STRAY_WORDS = new Map([
+const QUINT_ADVICE = new Map([
   ["init", "a scenario begins with every start state; to pick some, write 'require condition'"],
   ["expect", "in a scenario, write 'check' for 'expect'"],
   ["assert", "in a scenario, write 'check' for 'assert'"],
@@ -106,7 +103,7 @@ function lowerStep(scope: Scope, machine: Machine, { rule, args, choices }: Step
     const names = [...new Set(machine.rules.map(({ name }) => name))];
     fail("unknown-name", rule.span, `${machine.name} has no rule '${rule.text}'`, {
       help:
-        STRAY_WORDS.get(rule.text) ??
+        QUINT_ADVICE.get(rule.text) ??
         didYouMean(rule.text, [...names, "check", "require", "refuse"]) ??
         `its rules are ${names.join(", ")}`,
     });

@@ -1,6 +1,6 @@
 /**
- * Lowers the constructors of terms, such as `enc` and `hash`, and chooses the type that each builds. An `Enc` and the terms
- * of two term types never equal each other. A value that is built as the wrong type is thus of no use to the
+ * Lowers the constructors of terms, such as `enc` and `hash`, and chooses the type that each builds. An `Enc` and the
+ * terms of two term types never equal each other. A value that is built as the wrong type is thus of no use to the
  * attacker, and an attack would be missed.
  */
 

@@ -38,7 +38,7 @@ export function typeDeclarations({ files, basesFirst }: Declarations): Entity[] 
  */
 export function defineValues({ instances }: Checker, entities: readonly Entity[]): void {
   for (const entity of entities) if ("definition" in entity) entity.definition?.force();
-  instances.release();
+  instances.checkPendingBodies();
 }
 
 function entitiesOf({ names }: MachineScope): Entity[] {
