@@ -1,4 +1,4 @@
-/** Where a search starts that goes on from a scenario. */
+/** The origin of a search with `--from`: the states in which a scenario ends. */
 import { Map as ValueMap } from "immutable";
 import type { Caveat } from "../asm/core/codes.js";
 import { protocolOf } from "../asm/core/lowered-protocol.js";
@@ -12,7 +12,8 @@ import { positionOf } from "../result/problems.js";
 import type { ScenarioStart } from "../result/result.js";
 import { disagree } from "../trace/explain/confirm.js";
 import { oneLine } from "../trace/explain/evidence.js";
-import { followScenario, type ScenarioEnd, type ScenarioFailure } from "../trace/scenario/follow.js";
+import type { ScenarioFailure } from "../trace/scenario/failure.js";
+import { followScenario, type ScenarioEnd } from "../trace/scenario/follow.js";
 import { outcomesOf } from "../trace/scenario/runs.js";
 import { analysisOf } from "./deciders.js";
 import type { ProgressListener } from "./progress.js";
@@ -99,7 +100,7 @@ export function whyNotFrom(property: Property | undefined): string | undefined {
   );
 }
 
-/** That no state had a case to judge is known only of those after the scenario. */
+/** Limits a `never-judged` caveat to the states after the scenario, since only those were searched. */
 export function caveatsAfter({ name }: Scenario, caveats: readonly Caveat[]): Caveat[] {
   return caveats.map((caveat) =>
     caveat.code === "never-judged"

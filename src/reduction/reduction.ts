@@ -28,8 +28,8 @@ export interface Origin {
   pathTo(state: State): readonly OriginStep[];
 }
 
-/** The first has no rule: it is the start. */
-export interface OriginStep {
+/** A step on the way to a state of an origin. The first is the execution of `init`, and has no rule. */
+interface OriginStep {
   readonly outcome: StepOutcome;
   /** The index of its rule, which a rewritten machine keeps. */
   readonly label: number;

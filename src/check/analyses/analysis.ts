@@ -4,7 +4,7 @@ import type { GraphTools, AnalysisInput } from "./machine-graph.js";
 import type { MachineRuns } from "./temporal/runs.js";
 
 export interface AnalysisContext extends AnalysisInput, GraphTools {
-  /** The machine's infinite runs. Its temporal properties share them. */
+  /** The machine's infinite runs. Its temporal properties and its refinements `with fairness` share them. */
   runs(): MachineRuns;
 }
 
@@ -16,3 +16,7 @@ export type Conclusion = Omit<PropertyResult, "name" | "kind" | "doc" | "positio
  * or a `LimitError`, which leaves the property inconclusive.
  */
 export type Analysis<P extends Property> = (property: P, context: AnalysisContext) => Conclusion;
+
+export function inconclusive(reason: string): Conclusion {
+  return { verdict: "inconclusive", reason };
+}

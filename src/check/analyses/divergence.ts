@@ -11,7 +11,7 @@ import type { Cut, MachineGraph } from "./machine-graph.js";
 import { obligationsOn } from "./simulation-graph.js";
 import { cutCaveat, CutGraph } from "./temporal/cuts.js";
 
-export function hasLongObligations({ concreteSteps, mayDiverge }: Refinement): boolean {
+export function hasMultiStepObligations({ concreteSteps, mayDiverge }: Refinement): boolean {
   return concreteSteps > 1 || !mayDiverge;
 }
 

@@ -11,13 +11,14 @@ import { scratchBudget, type Structure } from "../../temporal/structure.js";
 import { disagree, failureOf } from "../../trace/explain/confirm.js";
 import { explainObligation } from "../../trace/explain/obligations.js";
 import { traceOf } from "../../trace/explain/trace.js";
-import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
+import { type Analysis, type AnalysisContext, type Conclusion, inconclusive } from "./analysis.js";
 import { fairStructure } from "./fair-refinement/abstract-runs.js";
 import { MatchedRuns } from "./fair-refinement/matched-runs.js";
 import { abstractRunner, isDetermined, matchOf } from "./fair-refinement/reference.js";
+import { type ConfirmedRun, confirmRun } from "./temporal/confirm.js";
 import { cutCaveat, cutting } from "./temporal/cuts.js";
+import { lenientStructure } from "./temporal/frontier.js";
 import { timingOf } from "./temporal/pauses.js";
-import type { ConfirmedRun } from "./temporal/runs.js";
 
 export const analyseFairness: Analysis<Refinement> = (refinement, context) => {
   const conclusion = attempt(() => decide(refinement, context));
@@ -43,7 +44,7 @@ function decide(refinement: Refinement, context: AnalysisContext): Conclusion {
   const simulation = new ReferenceSimulation(interpreter, refinement);
   let doubt: string | undefined;
   for (const lasso of matched.unfairlyMatched(structure)) {
-    const run = runs.confirm(lasso);
+    const run = confirmRun(runs, lasso);
     const match = matchOf(
       interpreter,
       simulation,
@@ -60,7 +61,7 @@ function decide(refinement: Refinement, context: AnalysisContext): Conclusion {
   if (doubt) return inconclusive(doubt);
   if (runs.gap) return inconclusive(`no known run refutes it, but ${runs.gap}`);
 
-  const lenient = runs.lenient(structure, budget);
+  const lenient = lenientStructure(runs, structure, budget);
   const [starving] = lenient ? matched.unfairlyMatched(lenient.structure) : [];
   if (lenient && starving)
     return inconclusive(
@@ -74,10 +75,6 @@ function decide(refinement: Refinement, context: AnalysisContext): Conclusion {
 
 function hasFairRun(structure: Structure, budget: Budget): boolean {
   return scratchBudget(budget)((scratch) => checkLtl(structure, apply("and"), scratch).verdict !== "vacuous");
-}
-
-function inconclusive(reason: string): Conclusion {
-  return { verdict: "inconclusive", reason };
 }
 
 function violation(

@@ -1,16 +1,16 @@
 /** What a simulation needs beyond the search, which checks it state by state and step by step. */
 import type { Refinement } from "../../asm/core/model.js";
 import type { Analysis, Conclusion } from "./analysis.js";
-import { analyseDiagrams, hasLongObligations } from "./divergence.js";
+import { analyseDiagrams, hasMultiStepObligations } from "./divergence.js";
 import { analyseFairness } from "./fair-refinement.js";
 
 /** Whether the search alone cannot confirm this refinement. */
 export function needsGraph(refinement: Refinement): boolean {
-  return hasLongObligations(refinement) || refinement.keepsFairness;
+  return hasMultiStepObligations(refinement) || refinement.keepsFairness;
 }
 
 export const analyseRefinement: Analysis<Refinement> = (refinement, context) => {
-  const diagrams: Conclusion = hasLongObligations(refinement)
+  const diagrams: Conclusion = hasMultiStepObligations(refinement)
     ? analyseDiagrams(refinement, context)
     : { verdict: "holds" };
   if (!refinement.keepsFairness || diagrams.verdict === "violated") return diagrams;

@@ -11,13 +11,15 @@ import { checkLtl, isUnsettledAt } from "../../temporal/ltl.js";
 import { type Frontier, scratchBudget } from "../../temporal/structure.js";
 import { disagree, failureOf } from "../../trace/explain/confirm.js";
 import { traceOf } from "../../trace/explain/trace.js";
-import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
+import { type Analysis, type AnalysisContext, type Conclusion, inconclusive } from "./analysis.js";
 import type { Cut } from "./machine-graph.js";
+import { type ConfirmedRun, confirmRun } from "./temporal/confirm.js";
 import { cutCaveat, cutting } from "./temporal/cuts.js";
+import { frontierOf, frontierWithout, lenientStructure } from "./temporal/frontier.js";
 import { groundFormula, type GroundFormula } from "./temporal/ground.js";
-import { timingOf, withEnding, withFewerPauses } from "./temporal/pauses.js";
+import { timingOf, withStandstillNote, withFewerPauses } from "./temporal/pauses.js";
 import { brokenOn, isCtl } from "./temporal/reference.js";
-import type { ConfirmedRun, MachineRuns, Reading } from "./temporal/runs.js";
+import type { MachineRuns, Reading } from "./temporal/runs.js";
 
 /** A property with its quantifiers spelt out, and the runs on which its atoms have been evaluated. */
 interface TemporalProblem extends ReturnType<typeof groundFormula>, Reading {
@@ -43,8 +45,8 @@ function decideCtl(property: Temporal, problem: TemporalProblem, context: Analys
   const { groundFormulas, atoms, runs, structure, unreadable } = problem;
   const { interpreter, budget } = context;
   const withScratch = scratchBudget(budget);
-  const frontier = runs.frontier(unreadable, budget);
-  const lenient = runs.gap ? undefined : runs.lenient(structure, budget);
+  const frontier = frontierOf(runs, unreadable, budget);
+  const lenient = runs.gap ? undefined : lenientStructure(runs, structure, budget);
   // Without a gap, the verdict is about the runs that the cuts leave.
   const uncertainty = runs.gap ? frontier : { viable: frontier.viable, lenient: lenient?.structure };
   const formulas = groundFormulas.map(({ formula }) => runs.adapted(formula, atoms.length));
@@ -58,7 +60,7 @@ function decideCtl(property: Temporal, problem: TemporalProblem, context: Analys
   );
   if (refuted.length > 0) {
     const best = refuted.reduce((a, b) => (runs.lengthOf(b.run) < runs.lengthOf(a.run) ? b : a));
-    const run = withFewerPauses(runs.confirm(best.run, problem), (shorter) =>
+    const run = withFewerPauses(confirmRun(runs, best.run, problem), (shorter) =>
       isSameInstance(brokenOn(interpreter, property, shorter), best.ground),
     );
     const message =
@@ -108,7 +110,7 @@ function isRefutedByCut(
 ): boolean {
   const cuts = cutsOfEnabledSteps(runs);
   if (runs.gap || demands.size === 0 || cuts.length === 0) return false;
-  const lifted = runs.frontierWithout(cuts, unreadable, budget);
+  const lifted = frontierWithout(runs, cuts, unreadable, budget);
   return lifted === undefined || checkCtl(structure, formula, budget, lifted).verdict !== "violated";
 }
 
@@ -118,9 +120,9 @@ function failsIfCutsDisable(
   formula: Formula,
   budget: Budget,
 ): boolean {
-  const lenient = demands.size > 0 ? runs.lenient(structure, budget, demands) : undefined;
+  const lenient = demands.size > 0 ? lenientStructure(runs, structure, budget, demands) : undefined;
   if (lenient === undefined) return false;
-  const { viable } = runs.frontier(unreadable, budget);
+  const { viable } = frontierOf(runs, unreadable, budget);
   const disabled = { ...structure, atoms: lenient.structure.atoms };
   return checkCtl(disabled, formula, budget, { viable }).verdict !== "holds";
 }
@@ -130,11 +132,11 @@ function decideLtl(property: Temporal, problem: TemporalProblem, context: Analys
   const { interpreter, budget } = context;
   const withScratch = scratchBudget(budget);
   const formula = runs.adapted(apply("and", ...groundFormulas.map((ground) => ground.formula)), atoms.length);
-  const { viable } = runs.frontier(unreadable, budget);
+  const { viable } = frontierOf(runs, unreadable, budget);
   const answer = withScratch((scratch) => checkLtl(structure, formula, scratch, viable));
   if (answer.verdict === "violated") {
     const run = withFewerPauses(
-      runs.confirm(answer.run),
+      confirmRun(runs, answer.run),
       (shorter) => brokenOn(interpreter, property, shorter) !== undefined,
     );
     const broken = brokenOn(interpreter, property, run) ?? disagree("the run does not break the formula");
@@ -171,7 +173,7 @@ function starvingCuts(
   const helpful = [...demands].filter(([atom]) => positive.has(atom));
   const onlyHelpful = helpful.filter(([atom]) => !negative.has(atom));
   for (const disabled of onlyHelpful.length < helpful.length ? [onlyHelpful, helpful] : [helpful]) {
-    const lenient = runs.lenient(structure, budget, new Map(disabled));
+    const lenient = lenientStructure(runs, structure, budget, new Map(disabled));
     if (lenient && checkLtl(lenient.structure, formula, budget).verdict === "violated") return lenient.cuts;
   }
   return undefined;
@@ -190,7 +192,7 @@ function cutsThatMatter(
   const withScratch = scratchBudget(budget);
   const matter = (cuts: readonly Cut[]): boolean =>
     withScratch((scratch) => {
-      const lifted = runs.frontierWithout(cuts, unreadable, scratch);
+      const lifted = frontierWithout(runs, cuts, unreadable, scratch);
       return lifted === undefined || mightFail(lifted);
     });
   if (runs.cuts.length === 0 || !matter(runs.cuts)) return [];
@@ -213,10 +215,6 @@ function unrefuted(cuts: readonly Cut[], starving?: readonly Cut[]): Conclusion 
 }
 
 const NO_FAIR_RUN = "no run is fair";
-
-function inconclusive(reason: string): Conclusion {
-  return { verdict: "inconclusive", reason };
-}
 
 /** The length of another counterexample, if it differs. An `expect` line may state either. */
 function alternative(
@@ -247,6 +245,11 @@ export function violation(
   return {
     verdict: "violated",
     trace: { ...trace, ...timing },
-    failure: failureOf({ message: withEnding(message, timing), span, facts }, undefined, states, types),
+    failure: failureOf(
+      { message: withStandstillNote(message, timing), span, facts },
+      undefined,
+      states,
+      types,
+    ),
   };
 }

@@ -16,7 +16,7 @@ export interface Resources {
   readonly memory: SharedMemory;
   /** Whether the verdict depends on the caveats, so that only the budget and the stop word may end such a search. */
   readonly strict: boolean;
-  /** Whether the check goes on from a scenario. A changed machine has other states, so no search of one can. */
+  /** Whether the check goes on from a scenario. A search of a changed machine cannot, as its states are different. */
   readonly isFromScenario: boolean;
   /** Checks the one property of a changed machine, without caveats. `tick` is told the number of stored states. */
   readonly checkAlone: (

@@ -1,7 +1,8 @@
 /** What the keys of `mcheck step` do. */
 import type { Key } from "ink";
 import type { EnabledSteps } from "../../commands/step/enabled-steps.js";
-import type { Session, Snapshot } from "../../commands/step/session.js";
+import type { Session } from "../../commands/step/session.js";
+import type { Snapshot } from "../../commands/step/snapshot.js";
 import { pathToSave, type StepFiles } from "./files.js";
 
 export type Prompt = "filter" | "evaluate" | "save" | "load";

@@ -1,5 +1,5 @@
 /** The lines of the screen of `mcheck step`. */
-import type { PropertyStatus, ShownLocation, Snapshot } from "../../commands/step/session.js";
+import type { PropertyStatus, ShownLocation, Snapshot } from "../../commands/step/snapshot.js";
 import { BLANK, indented, type Line, line, type Style, styled } from "../../report/text/line.js";
 import { tableLines } from "../../report/text/state.js";
 import { settingsOf } from "../../report/text/summary.js";

@@ -34,7 +34,7 @@ export class StepScript {
     } catch (thrown) {
       if (!(thrown instanceof ModelError || thrown instanceof UsageError)) throw thrown;
       const diagnostics = thrown instanceof ModelError ? thrown.diagnostics : [thrown];
-      throw new ModelError(diagnostics.map((diagnostic) => placed(diagnostic, line, text)));
+      throw new ModelError(diagnostics.map((diagnostic) => placedInLine(diagnostic, line, text)));
     }
   }
 
@@ -84,7 +84,7 @@ export class StepScript {
         if (!session[command]()) mistake("line-fails", `there is no step to ${command}`);
         this.listed = undefined;
         return command === "redo"
-          ? this.arrival()
+          ? this.lastStepReport()
           : [session.steps === undefined ? "back before the start" : `back at ${session.steps}`];
       case "save":
         if (argument === "") return [session.writeRun((run) => scenarioText("Saved", run)).trimEnd()];
@@ -115,7 +115,7 @@ export class StepScript {
       mistake("line-fails", `there is no step ${number}: the list has ${counted(moves.length, "step")}`);
     this.session.fire(moves[number - 1]);
     this.listed = undefined;
-    return this.arrival();
+    return this.lastStepReport();
   }
 
   private follow(line: ScenarioLine): string[] {
@@ -134,11 +134,11 @@ export class StepScript {
     if (!outcome.hasMoved) return [];
     this.listed = undefined;
     const choice = `  (the first of ${outcome.fitting} that fit; 'require' can pick another)`;
-    return [...this.arrival(), ...(outcome.fitting > 1 ? [choice] : [])];
+    return [...this.lastStepReport(), ...(outcome.fitting > 1 ? [choice] : [])];
   }
 
   /** The last step, with what it has changed, and the properties that are violated or reached there. */
-  private arrival(): string[] {
+  private lastStepReport(): string[] {
     const { history, state, properties } = this.session.snapshot(1);
     return [
       `${this.session.steps} ${history[0]}`,
@@ -163,7 +163,7 @@ function mistake(code: DiagnosticCode, message: string, help?: string): never {
 }
 
 /** The front end reads the end of the line as a source of its own. An error that lies elsewhere gets the whole line. */
-function placed({ code, message, help, span, note }: Diagnostic, line: Span, text: string): Diagnostic {
+function placedInLine({ code, message, help, span, note }: Diagnostic, line: Span, text: string): Diagnostic {
   if (span === undefined) return { code, message, help, note, span: line };
   if (!text.endsWith(span.source.text))
     return { code, message, help, span: line, note: note ?? { message: "in the model", span } };

@@ -15,7 +15,7 @@ export interface EvalResult extends Pick<Result, "version" | "params" | "paramTe
   readonly types: readonly TypeInfo[];
 }
 
-export interface EvaluatedValue {
+interface EvaluatedValue {
   readonly value: JsonValue;
   /** As a model would write it. */
   readonly text: string;

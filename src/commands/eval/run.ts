@@ -46,7 +46,8 @@ export function runEval(model: Model, request: EvalRequest): EvalResult {
   // A scenario that fails is reported even if the expression does not need it.
   const interpreter = machine && (readsState || from) && new Interpreter(instance, machine);
   const states = interpreter ? statesOf(interpreter, from) : [];
-  const found = interpreter && readsState ? inStates(interpreter, states, expr) : [alone(instance, expr)];
+  const found =
+    interpreter && readsState ? inStates(interpreter, states, expr) : [withoutState(instance, expr)];
   const type = instance.groundType(expr.type);
   const table = new TypeTable();
   return {
@@ -90,7 +91,7 @@ function lower(instance: Instance, machine: Machine | undefined, text: string): 
   return reject({ ...outcome.diagnostics[0], help });
 }
 
-function alone(instance: Instance, expr: Expr): Found {
+function withoutState(instance: Instance, expr: Expr): Found {
   return { value: beforeSearch(expr, () => new Evaluator(instance).evaluate(expr, new Frame({}))) };
 }
 

@@ -3,10 +3,10 @@ import type { Property, Refinement } from "../../asm/core/model.js";
 import type { Inclusion, Temporal } from "../../asm/core/properties.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
-import { hasLongObligations } from "../../check/analyses/divergence.js";
+import { hasMultiStepObligations } from "../../check/analyses/divergence.js";
 import { matchOf } from "../../check/analyses/fair-refinement/reference.js";
 import { groundFormula, type GroundFormula } from "../../check/analyses/temporal/ground.js";
-import { type Timing, timingOf, withEnding } from "../../check/analyses/temporal/pauses.js";
+import { type Timing, timingOf, withStandstillNote } from "../../check/analyses/temporal/pauses.js";
 import { alwaysGoesOnFairly, brokenOn, isCtl, isFairLasso } from "../../check/analyses/temporal/reference.js";
 import { alternativesAfter, ObservedMachine } from "../../refinement/inclusion/reference.js";
 import { ReferenceSimulation } from "../../refinement/simulation/reference.js";
@@ -71,7 +71,7 @@ function judgeTemporal(
     const timing = timingOf(machine, run.steps.length, shown);
     return {
       timing,
-      message: withEnding("this run breaks the formula", timing),
+      message: withStandstillNote("this run breaks the formula", timing),
       span,
       facts: bound.map(({ local, value }) => ({
         text: local.name,
@@ -121,7 +121,7 @@ function judgeFairness(
       cannotTell(refinement, `${refinement.abstract.name} has no known run that matches it`);
   }
   // The run is no counterexample to fairness, but it may be one to an obligation that a replay does not judge.
-  return hasLongObligations(refinement) ? cannotTell(refinement, NOT_ON_ONE_RUN) : undefined;
+  return hasMultiStepObligations(refinement) ? cannotTell(refinement, NOT_ON_ONE_RUN) : undefined;
 }
 
 function judgeInclusion(

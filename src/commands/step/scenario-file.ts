@@ -12,7 +12,8 @@ import type { Instance } from "../../asm/semantics/instance.js";
 import { paramsUsedBy, qualifiedName } from "../../asm/semantics/params.js";
 import { instanceOf } from "../../check/declared-settings.js";
 import type { TakenStep } from "../../trace/explain/trace.js";
-import { followScenario, type ScenarioEnd, type ScenarioFailure } from "../../trace/scenario/follow.js";
+import type { ScenarioFailure } from "../../trace/scenario/failure.js";
+import { followScenario, type ScenarioEnd } from "../../trace/scenario/follow.js";
 import { literal } from "./scenario-lines.js";
 import { notWritable, scenarioLinesOf } from "./scenario-writer.js";
 

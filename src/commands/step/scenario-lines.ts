@@ -19,7 +19,7 @@ export interface WrittenLine {
 }
 
 /** Undefined if the text has no meaning, as when a member of the machine hides the name of a value. */
-export function written({ machine }: Interpreter, text: string): WrittenLine | undefined {
+export function parsedLine({ machine }: Interpreter, text: string): WrittenLine | undefined {
   try {
     const line = machine.scenarioLine?.(text);
     return line && { text, line };
@@ -42,7 +42,7 @@ export function stepLines(interpreter: Interpreter, step: TakenStep): WrittenLin
     `${name.replace(/#\d+$/, "")} = ${literal(value, groundType)}`;
   const lineWith = (args: readonly string[], choices: readonly string[]): WrittenLine | undefined => {
     const call = showCall(rule?.name ?? "", args) + (choices.length > 0 ? ` with ${choices.join(", ")}` : "");
-    return written(interpreter, kind === "failed" ? `fails ${call}` : call);
+    return parsedLine(interpreter, kind === "failed" ? `fails ${call}` : call);
   };
   const values = stepValues(instance, step);
   const args = values.args.map(pin).filter((one) => lineWith([one], []));
@@ -64,16 +64,16 @@ export function stepLines(interpreter: Interpreter, step: TakenStep): WrittenLin
 /** Conditions that should be true in `state` and false in `other`. The plainest come first. */
 export function* differences(interpreter: Interpreter, state: State, other: State): Iterable<string> {
   for (const location of interpreter.layout.locations) {
-    const [value, rival] = [valueIn(state, location), valueIn(other, location)];
-    if (equal(value, rival)) continue;
+    const [value, otherValue] = [valueIn(state, location), valueIn(other, location)];
+    if (equal(value, otherValue)) continue;
     if (location.variable === interpreter.machine.attacker)
-      yield* knowledge(value, rival, location.groundType);
-    else if (!location.variable.hidden) yield* contents(interpreter, location, value, rival);
+      yield* knowledge(value, otherValue, location.groundType);
+    else if (!location.variable.hidden) yield* contents(interpreter, location, value, otherValue);
   }
 }
 
-function* knowledge(known: Value, rival: Value, type: GroundType): Iterable<string> {
-  const [ours, theirs] = [known, rival].map((terms) =>
+function* knowledge(known: Value, otherValue: Value, type: GroundType): Iterable<string> {
+  const [ours, theirs] = [known, otherValue].map((terms) =>
     knownValues(terms, type).map(({ value, groundType }) => `derivable(${literal(value, groundType)})`),
   );
   yield* ours.filter((condition) => !theirs.includes(condition));
@@ -84,13 +84,13 @@ function* contents(
   { instance }: Interpreter,
   { variable, args, groundType }: StateLocation,
   value: Value,
-  rival: Value,
+  otherValue: Value,
 ): Iterable<string> {
   const place = showCall(
     variable.name,
     args.map((arg, i) => literal(arg, instance.groundType(variable.params[i].type))),
   );
   yield `${place} == ${literal(value, groundType)}`;
-  yield `${place} != ${literal(rival, groundType)}`;
+  yield `${place} != ${literal(otherValue, groundType)}`;
   if ("element" in groundType) yield `size(${place}) == ${itemsOf(value).size}`;
 }

@@ -5,9 +5,10 @@ import { attempt } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { TakenStep } from "../../trace/explain/trace.js";
 import { refuse } from "../../trace/saved/read.js";
-import { followLine, type ScenarioFailure, startRuns } from "../../trace/scenario/follow.js";
+import type { ScenarioFailure } from "../../trace/scenario/failure.js";
+import { followLine, startRuns } from "../../trace/scenario/follow.js";
 import { type Run, truthOf } from "../../trace/scenario/runs.js";
-import { differences, stepLines, written, type WrittenLine } from "./scenario-lines.js";
+import { differences, parsedLine, stepLines, type WrittenLine } from "./scenario-lines.js";
 
 /** The most work that may go into showing that one `require` is not needed. After that it is kept. */
 const MAX_TRIAL_WORK = 5_000;
@@ -44,7 +45,7 @@ class ScenarioWriter {
 
   constructor(private readonly interpreter: Interpreter) {
     const { properties, span } = interpreter.machine;
-    this.starts = passed(startRuns(interpreter, span), "the start");
+    this.starts = runsOrRefuse(startRuns(interpreter, span), "the start");
     this.kept = new Set(
       properties.filter((one) => one.kind === "invariant" || one.kind === "step") as Condition[],
     );
@@ -58,7 +59,7 @@ class ScenarioWriter {
       if (step.kind === "step") own = { before: own, last: step };
       runs = this.narrow(this.take(runs, step, own.last.state), own);
     }
-    if (!areIn(runs, own.last.state))
+    if (!allEndIn(runs, own.last.state))
       notWritable("another run has the same steps, and no condition tells their last states apart");
     return this.needed().map(({ text }) => text);
   }
@@ -67,13 +68,13 @@ class ScenarioWriter {
     const name = `'${step.rule?.name}'`;
     let best: { line: WrittenLine; after: readonly Run[] | ScenarioFailure } | undefined;
     for (const line of stepLines(this.interpreter, step)) {
-      if (best && !("kind" in best.after) && areIn(best.after, state)) break;
+      if (best && !("kind" in best.after) && allEndIn(best.after, state)) break;
       const after = followLine(this.interpreter, runs, line.line);
-      if (!best || sizeOf(after, state) < sizeOf(best.after, state)) best = { line, after };
+      if (!best || countIfReaching(after, state) < countIfReaching(best.after, state)) best = { line, after };
     }
     if (best === undefined) return notWritable(`a scenario cannot name the step ${name}`);
-    const after = passed(best.after, `'${best.line.text}'`);
-    if (sizeOf(after, state) === Infinity)
+    const after = runsOrRefuse(best.after, `'${best.line.text}'`);
+    if (countIfReaching(after, state) === Infinity)
       notWritable(`a scenario cannot give the values of the step ${name}`);
     this.entries.push({ ...best.line, state });
     return after;
@@ -86,35 +87,35 @@ class ScenarioWriter {
     let runs = given;
     const add = (line: WrittenLine): void => {
       this.entries.push({ ...line, state });
-      runs = passed(followLine(interpreter, runs, line.line), `'${line.text}'`);
+      runs = runsOrRefuse(followLine(interpreter, runs, line.line), `'${line.text}'`);
     };
     for (const property of this.kept) {
       const truth = truthOf(interpreter, property, own);
       if (truth !== true) this.kept.delete(property);
-      const line = truth === false && written(interpreter, `violates ${property.name}`);
+      const line = truth === false && parsedLine(interpreter, `violates ${property.name}`);
       if (line) add(line);
     }
     for (let alike = 0; ;) {
-      const rivals = runs.filter((run) => !run.last.state.equals(state));
-      if (alike >= rivals.length) return runs;
-      const line = this.conditionAgainst(rivals[alike].last.state, rivals, state);
+      const others = runs.filter((run) => !run.last.state.equals(state));
+      if (alike >= others.length) return runs;
+      const line = this.conditionAgainst(others[alike].last.state, others, state);
       if (line) add(line);
       alike = line ? 0 : alike + 1;
     }
   }
 
-  /** A `require` that is true in `state`, false in `rival`, and in as many other `rivals` as can be. */
-  private conditionAgainst(rival: State, rivals: readonly Run[], state: State): WrittenLine | undefined {
+  /** A `require` that is true in `state`, and false in `other` and in as many of the `others` as possible. */
+  private conditionAgainst(other: State, others: readonly Run[], state: State): WrittenLine | undefined {
     const { interpreter } = this;
     let best: { line: WrittenLine; left: number } | undefined;
     let tried = 0;
-    for (const text of differences(interpreter, state, rival)) {
-      const line = written(interpreter, `require ${text}`);
+    for (const text of differences(interpreter, state, other)) {
+      const line = parsedLine(interpreter, `require ${text}`);
       if (line?.line.kind !== "require") continue;
       const { condition } = line.line;
       const truthIn = (some: State): unknown => attempt(() => interpreter.evaluate(condition, some));
-      if (truthIn(state) !== true || truthIn(rival) !== false) continue;
-      const left = rivals.filter((run) => truthIn(run.last.state) !== false).length;
+      if (truthIn(state) !== true || truthIn(other) !== false) continue;
+      const left = others.filter((run) => truthIn(run.last.state) !== false).length;
       if (left < (best?.left ?? Infinity)) best = { line, left };
       if (left === 0 || ++tried === MAX_CONDITIONS) break;
     }
@@ -124,14 +125,14 @@ class ScenarioWriter {
   private needed(): Entry[] {
     let runs = this.starts;
     return this.entries.filter(({ line, text }, i) => {
-      if (line.kind === "require" && this.comesBack(runs, i + 1, this.entries[i].state)) return false;
-      runs = passed(followLine(this.interpreter, runs, line), `'${text}'`);
+      if (line.kind === "require" && this.converges(runs, i + 1, this.entries[i].state)) return false;
+      runs = runsOrRefuse(followLine(this.interpreter, runs, line), `'${text}'`);
       return true;
     });
   }
 
   /** Whether the entries from `first` on bring all these runs together with the given one, which is in `state`. */
-  private comesBack(given: readonly Run[], first: number, state: State): boolean {
+  private converges(given: readonly Run[], first: number, state: State): boolean {
     const { interpreter, entries } = this;
     let work = 0;
     const poll = (): void => {
@@ -143,7 +144,7 @@ class ScenarioWriter {
         // A scenario warns of a broken property just before a step, and at its end.
         if (line === undefined || line.kind === "step") {
           if (runs.some((run) => (poll(), this.breaksMore(run)))) return false;
-          if (line === undefined || areIn(runs, own)) return areIn(runs, own);
+          if (line === undefined || allEndIn(runs, own)) return allEndIn(runs, own);
         }
         const after = followLine(interpreter, runs, line, poll);
         if ("kind" in after) return false;
@@ -160,15 +161,15 @@ class ScenarioWriter {
   }
 }
 
-function areIn(runs: readonly Run[], state: State): boolean {
+function allEndIn(runs: readonly Run[], state: State): boolean {
   return runs.every((run) => run.last.state.equals(state));
 }
 
-/** How many runs there are, if one of them is in the state. */
-function sizeOf(runs: readonly Run[] | ScenarioFailure, state: State): number {
+/** How many runs there are, if one of them ends in the state, and otherwise `Infinity`. */
+function countIfReaching(runs: readonly Run[] | ScenarioFailure, state: State): number {
   return "kind" in runs || !runs.some((run) => run.last.state.equals(state)) ? Infinity : runs.length;
 }
 
-function passed(runs: readonly Run[] | ScenarioFailure, what: string): readonly Run[] {
+function runsOrRefuse(runs: readonly Run[] | ScenarioFailure, what: string): readonly Run[] {
   return "kind" in runs ? notWritable(`${what} ${runs.complaint}: ${runs.explanation.message}`) : runs;
 }

@@ -6,11 +6,8 @@ import { type Machine, type Model, WELL_DEFINED } from "../../asm/core/model.js"
 import type { Scenario, ScenarioLine } from "../../asm/core/scenario.js";
 import { LimitError } from "../../asm/core/source.js";
 import type { State } from "../../asm/core/value.js";
-import { equal } from "../../asm/interpret/collections.js";
 import { beforeSearch } from "../../asm/interpret/instantiate.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
-import { knownValues } from "../../asm/interpret/knowledge.js";
-import { showLocation, valueIn } from "../../asm/interpret/layout.js";
 import type { StepOutcome } from "../../asm/interpret/outcome.js";
 import { show } from "../../asm/interpret/show.js";
 import { analysisOf } from "../../check/deciders.js";
@@ -22,52 +19,25 @@ import { scenarioFor } from "../../check/select.js";
 import { settingsFrom } from "../../check/settings.js";
 import type { CheckOptions } from "../../result/options.js";
 import { positionOf } from "../../result/problems.js";
-import type { ShownParams, Trace, TypeId } from "../../result/result.js";
+import type { Trace } from "../../result/result.js";
 import { TypeTable } from "../../result/type-table.js";
-import { oneLine } from "../../trace/explain/evidence.js";
-import { argsOf } from "../../trace/explain/states.js";
 import { type TakenStep, traceOf } from "../../trace/explain/trace.js";
-import { errorFinding, followSavedTrace, type ReplayFinding } from "../../trace/saved/follow.js";
+import { errorFinding, followSavedTrace } from "../../trace/saved/follow.js";
 import type { Header, SavedTrace } from "../../trace/saved/format.js";
 import { refuse } from "../../trace/saved/read.js";
-import { followLine, type ScenarioFailure, startRuns } from "../../trace/scenario/follow.js";
+import type { ScenarioFailure } from "../../trace/scenario/failure.js";
+import { followLine, startRuns } from "../../trace/scenario/follow.js";
 import type { Run } from "../../trace/scenario/runs.js";
 import { queryOf } from "../eval/query.js";
 import { isJudged, judge } from "../replay/judge.js";
 import { interpretersFor, type Overrides } from "../replay/run.js";
 import { type EnabledStep, type EnabledSteps, enabledSteps, labelOf } from "./enabled-steps.js";
 import type { SessionRun } from "./scenario-file.js";
+import { type PropertyStatus, shownLocations, type Snapshot, statusOf } from "./snapshot.js";
 import { runToEnd, timeBudget, type TimeLimiter } from "./time-limit.js";
 
-export interface Snapshot extends Pick<Header, "machine">, ShownParams {
-  /** The label of the start, and then of each step. It is empty while there is a start state to choose. */
-  readonly history: readonly string[];
-  readonly state: readonly ShownLocation[];
-  readonly properties: readonly PropertyStatus[];
-}
-
-export interface ShownLocation {
-  readonly place: string;
-  readonly variable: string;
-  readonly args: readonly string[];
-  /** The first argument, if there is one. */
-  readonly party?: { readonly type: TypeId; readonly key: string };
-  readonly value: string;
-  /** The earlier value, if the last step changed it. */
-  readonly was?: string;
-}
-
-/** A property in the current state, and on the step into it. */
-export interface PropertyStatus {
-  readonly name: string;
-  readonly status: "true" | "violated" | "reached" | "not reached" | "too slow to tell" | "about whole runs";
-  readonly finding?: ReplayFinding;
-  /** For a violated property: what is wrong, and the clause. */
-  readonly why?: string;
-}
-
 /** What a line of a scenario has done. `fitting` counts the states that it allows, of which the session has the first. */
-export interface FollowedLine {
+interface FollowedLine {
   readonly hasMoved: boolean;
   readonly fitting: number;
 }
@@ -87,7 +57,7 @@ export class Session {
   /** How many of `taken` cannot be undone: 1 if the machine has only one start state, and otherwise 0. */
   private permanent = 0;
   /** The other steps that fit the line by which the last one was taken. */
-  private rivals: readonly StepOutcome[] = [];
+  private alternatives: readonly StepOutcome[] = [];
 
   /** Throws a `ModelError` if the overrides are wrong. */
   constructor(
@@ -126,7 +96,7 @@ export class Session {
   /** Takes one of the current `moves`. */
   fire({ outcome }: EnabledStep): void {
     this.taken.push(outcome);
-    [this.undone, this.rivals] = [[], []];
+    [this.undone, this.alternatives] = [[], []];
   }
 
   /**
@@ -142,7 +112,7 @@ export class Session {
     const previous = before && { last: before as StepOutcome };
     const runs = this.request("the line takes too long to follow", () => {
       const given = last
-        ? [last, ...(narrows ? this.rivals : [])].map((step): Run => ({ before: previous, last: step }))
+        ? [last, ...(narrows ? this.alternatives : [])].map((step): Run => ({ before: previous, last: step }))
         : startRuns(interpreter, line.span);
       return "kind" in given ? given : followLine(interpreter, given, line);
     });
@@ -157,7 +127,7 @@ export class Session {
       this.undone = [];
     }
     const siblings = runs.filter((run) => run.before === first.before);
-    this.rivals = siblings.slice(1).map((run) => run.last);
+    this.alternatives = siblings.slice(1).map((run) => run.last);
     return { hasMoved, fitting: siblings.length };
   }
 
@@ -165,7 +135,7 @@ export class Session {
   undo(): boolean {
     if (this.taken.length <= this.permanent) return false;
     this.undone.push(...this.taken.splice(-1));
-    this.rivals = [];
+    this.alternatives = [];
     return true;
   }
 
@@ -178,42 +148,9 @@ export class Session {
   /** The history goes back at most `labels` entries. */
   snapshot(labels = Infinity): Snapshot {
     const { interpreter } = this;
-    const { machine, layout, instance } = interpreter;
+    const { machine, instance } = interpreter;
     const now = this.stateAt(-1);
     const before = this.taken.length > 1 ? this.stateAt(-2) : now;
-    const types = new TypeTable();
-    const state = layout.locations.flatMap((location): ShownLocation[] => {
-      const [value, old] = [valueIn(now, location), valueIn(before, location)];
-      if (location.variable === machine.attacker) {
-        const terms = (of: typeof value): string[] =>
-          knownValues(of, location.groundType).map((term) => show(term.value, term.groundType));
-        const known = new Set(terms(old));
-        return terms(value).map((term) => ({
-          place: "attacker knows",
-          variable: location.variable.name,
-          args: [],
-          value: term,
-          was: known.has(term) ? undefined : "unknown",
-        }));
-      }
-      if (location.variable.hidden || location.variable.channel?.kind === "hostile") return [];
-      const was = equal(value, old) ? undefined : show(old, location.groundType);
-      const { variable, args, argTypes } = location;
-      const party = args.length > 0 && {
-        type: types.idOf(argTypes[0]),
-        key: JSON.stringify(argsOf(location)[0]),
-      };
-      return [
-        {
-          place: showLocation(location),
-          variable: variable.name,
-          args: args.map((arg, i) => show(arg, argTypes[i])),
-          ...(party && { party }),
-          value: show(value, location.groundType),
-          was,
-        },
-      ];
-    });
     const history = this.taken
       .slice(Math.max(0, this.taken.length - labels))
       .map((outcome) => labelOf(interpreter, outcome));
@@ -221,7 +158,7 @@ export class Session {
       machine: machine.name,
       ...shownParams(instance, [machine]),
       history,
-      state,
+      state: shownLocations(interpreter, now, before),
       properties: this.propertyStatuses(),
     };
   }
@@ -292,7 +229,7 @@ export class Session {
     );
     this.interpreter = interpreter;
     this.taken = [start, ...behaviour.steps];
-    [this.undone, this.rivals] = [[], []];
+    [this.undone, this.alternatives] = [[], []];
     this.permanent = interpreter.machine.init || interpreter.statics.length > 0 ? 0 : 1;
     const loaded = `loaded ${behaviour.steps.length} of ${saved.steps.length} steps`;
     if (departure === undefined) return loaded;
@@ -352,14 +289,4 @@ export class Session {
       return statusOf(name, finding);
     });
   }
-}
-
-function statusOf(name: string, finding: ReplayFinding): PropertyStatus {
-  if (finding.explanation === undefined) return { name, status: "reached", finding };
-  return {
-    name,
-    status: "violated",
-    finding,
-    why: `${finding.explanation.message}, in ${oneLine(finding.explanation.span)}`,
-  };
 }

@@ -30,7 +30,7 @@ export interface ExpectationResult extends ExpectationStatus {
   /** The line as it was written, on one line. */
   readonly text: string;
   readonly position: Position;
-  /** Set for a scenario, whose `text` is its heading: its name. */
+  /** The name of the scenario, if this is one. `text` is then its heading. */
   readonly scenario?: string;
   readonly machine: string;
   readonly params?: Result["params"];

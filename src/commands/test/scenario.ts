@@ -12,7 +12,8 @@ import { cutOf } from "../../result/kinds.js";
 import { positionOf } from "../../result/problems.js";
 import type { Stop } from "../../result/result.js";
 import { explainRun } from "../../trace/explain/confirm.js";
-import type { ScenarioEnd, ScenarioFailure } from "../../trace/scenario/follow.js";
+import type { ScenarioFailure } from "../../trace/scenario/failure.js";
+import type { ScenarioEnd } from "../../trace/scenario/follow.js";
 import { counted } from "./judge.js";
 import type { ExpectationStatus } from "./result.js";
 

@@ -71,7 +71,7 @@ function search(
   }
 }
 
-/** The entries of these follow those of the `expect` lines. */
+/** The file's own scenarios. In its result, their entries come after those of the `expect` lines. */
 function scenariosOf({ scenarios }: Model): Scenario[] {
   return scenarios.filter(({ isOwn }) => isOwn);
 }

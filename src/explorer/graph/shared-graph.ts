@@ -169,7 +169,7 @@ export class SharedGraph extends StateGraph {
     if (ids > numbers.items.length) numbers.reserve(Math.max(ids, 2 * numbers.items.length));
   }
 
-  /** Gives the id its entry in `numbers`. */
+  /** Numbers the state that has this id, and gives that number plus 1, as `numbers` holds it. */
   private addState(id: number): number {
     this.ids.push(id);
     return (this.numbers.items[id] = this.ids.length);

@@ -40,9 +40,9 @@ class ArenaList {
   private grow(): void {
     const size = Math.max(FIRST_WORDS, 2 * this.length);
     this.place = LINE * this.arena.allocate(size);
-    const roomier = this.arena.words.subarray(this.place, this.place + size);
-    roomier.set(this.items);
-    this.items = roomier;
+    const larger = this.arena.words.subarray(this.place, this.place + size);
+    larger.set(this.items);
+    this.items = larger;
   }
 }
 

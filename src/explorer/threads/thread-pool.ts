@@ -35,7 +35,7 @@ export interface ThreadPoolOptions {
 /** A task shorter than this, in milliseconds, is over before a worker could wake. */
 const SHARE_AFTER = 0.3;
 
-/** Threads repay their start sooner in a search that is known to be long, so the time of the one before counts this often. */
+/** A repeated search is known to be long, so it starts threads sooner: the time of the search before counts this many times. */
 const REPEAT_WEIGHT = 4;
 
 /** How often the owner looks for hits while it waits for the last chunks. */

@@ -23,7 +23,7 @@ export interface UnfairMatch {
 }
 
 /** A group of a `fair` member, with the values of the names that the member's `for` binds. */
-export interface StarvedGroup {
+interface StarvedGroup {
   readonly member: Declared;
   readonly strength: "weak" | "strong";
   readonly rules: readonly string[];

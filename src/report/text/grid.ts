@@ -1,4 +1,4 @@
-/** Fits a table into a width: as it is, turned, with wrapped cells, or in several parts below each other. */
+/** Fits a table into a width: as it is, transposed, with wrapped cells, or in several parts below each other. */
 import { BLANK, type Line, line, padEnd, paragraphs, spaces, widest, widthOf } from "./line.js";
 import { labelled, wrap } from "./wrap.js";
 

@@ -13,7 +13,7 @@ const MAX_PARTIES = 64;
 const MAX_VARIABLES = 64;
 const MAX_ENTRIES = 16;
 
-/** With more parties than this, the most that are alike share one place in the table. */
+/** With more parties than this, the largest group of those that look alike shares one place in the table. */
 const MANY_PARTIES = 12;
 
 /** This many entries or parties that are alike are worth showing as one. */

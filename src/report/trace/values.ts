@@ -34,7 +34,7 @@ export function formatValue(notation: Notation, value: JsonValue, type: TypeId):
       return formatTerm(notation, value, type);
     case "enc": {
       const [key, content] = (value as JsonRecord).args as JsonList;
-      return `{${formatContent(notation, content, info.content)}}${format(key, info.key)}`;
+      return `{${formatBracketed(notation, content, info.content)}}${format(key, info.key)}`;
     }
     case "record": {
       const fields = info.fields.map(
@@ -65,13 +65,13 @@ export function formatValue(notation: Notation, value: JsonValue, type: TypeId):
 function formatTerm(notation: Notation, value: JsonValue, type: TypeId): string {
   const term = openTerm(notation.types, value, notation.types[type] as TermInfo);
   if (!("args" in term)) return formatValue(notation, term.value, term.type);
-  if (term.tag === "pair") return `(${formatContent(notation, value, type)})`;
+  if (term.tag === "pair") return `(${formatBracketed(notation, value, type)})`;
   if (term.args.length === 0) return term.tag;
   if (term.args.length === 2 && !["enc", "sign", "mac"].includes(term.tag)) {
     const operands = term.tag === "xor" ? summandsOf(notation, term, type) : term.args;
     return `${term.tag}(${operands.map((arg) => formatTerm(notation, arg, type)).join(", ")})`;
   }
-  const content = formatContent(notation, term.args[term.args.length - 1], type);
+  const content = formatBracketed(notation, term.args[term.args.length - 1], type);
   if (term.args.length === 1) return `${term.tag}(${content})`;
   const key = formatTerm(notation, term.args[0], type);
   if (term.tag === "mac") return `mac(${key}; ${content})`;
@@ -87,7 +87,7 @@ function summandsOf(notation: Notation, { tag, args: [first, rest] }: Compound, 
 }
 
 /** A value inside brackets, where a tuple needs none of its own. */
-function formatContent(notation: Notation, value: JsonValue, type: TypeId): string {
+function formatBracketed(notation: Notation, value: JsonValue, type: TypeId): string {
   const info = notation.types[type];
   if (info.kind === "tuple" && info.fields.length > 1) return formatValue(notation, value, type).slice(1, -1);
   return formatTupleItems(notation, value, type).join(", ");

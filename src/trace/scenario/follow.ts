@@ -6,31 +6,16 @@ import { assertNever, type Span } from "../../asm/core/source.js";
 import { comparedBy } from "../../asm/core/walk.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
-import { endingOf, type Outcome } from "../../asm/interpret/outcome.js";
+import type { Outcome } from "../../asm/interpret/outcome.js";
 import { requireNumberedValues } from "../../asm/semantics/numbered-values.js";
-import { explainCut, type Obstacle } from "../explain/blocked.js";
-import { explainProperty } from "../explain/claims.js";
-import { explainBrokenClause, explainFailedStep } from "../explain/clauses.js";
+import { explainCut } from "../explain/blocked.js";
+import { explainFailedStep } from "../explain/clauses.js";
 import { type Explanation, explainCondition, explainError } from "../explain/explanation.js";
-import type { Behaviour, TakenStep } from "../explain/trace.js";
-import { outcomeLabel } from "../step-values.js";
+import { type Break, FirstBreaks } from "./breaks.js";
+import { failed, fitsNoRun, notRefused, type ScenarioFailure } from "./failure.js";
 import { FittingSteps, PinError } from "./fitting-steps.js";
 import { obstacleTo } from "./obstacle.js";
-import { behaviourOf, DistinctRuns, type Run, truthOf } from "./runs.js";
-
-/** A run, and what is wrong at its end. */
-export interface Evidence {
-  readonly behaviour: Behaviour;
-  readonly explanation: Explanation;
-}
-
-export interface ScenarioFailure extends Evidence {
-  readonly kind: "failed";
-  /** The line that fails, or the heading if the machine does not start. */
-  readonly span: Span;
-  /** What is wrong with that line, as a predicate: "is false". */
-  readonly complaint: string;
-}
+import { DistinctRuns, type Run, truthOf } from "./runs.js";
 
 export interface ScenarioEnd {
   readonly kind: "ended";
@@ -40,7 +25,7 @@ export interface ScenarioEnd {
   /** What has removed a step that would have fitted. */
   readonly cuts: readonly (Bound | Variable)[];
   /** The first break of each invariant or `step` property that no `violates` line names. */
-  readonly breaks: readonly (Evidence & { readonly property: Condition })[];
+  readonly breaks: readonly Break[];
 }
 
 /**
@@ -93,8 +78,7 @@ class Follower {
   /** The runs that the current line has made so far. */
   private next: DistinctRuns;
   private readonly stepProperties: readonly Condition[];
-  private readonly watched: Set<Condition>;
-  private readonly breaks: ScenarioEnd["breaks"][number][] = [];
+  private readonly breaks: FirstBreaks;
   private readonly cuts = new Set<Bound | Variable>();
   private readonly poll = (): void =>
     this.onWork(this.steps, Math.max(this.runs.length, this.next.all.length));
@@ -108,7 +92,8 @@ class Follower {
       (property): property is Condition => property.kind === "invariant" || property.kind === "step",
     );
     const expected = new Set(lines.flatMap((line) => (line.kind === "violates" ? line.property : [])));
-    this.watched = new Set(conditions.filter((property) => !expected.has(property)));
+    const unexpected = conditions.filter((property) => !expected.has(property));
+    this.breaks = new FirstBreaks(interpreter, unexpected, this.poll);
     this.stepProperties = conditions.filter(({ kind }) => kind === "step");
     this.next = new DistinctRuns(interpreter, []);
   }
@@ -152,7 +137,7 @@ class Follower {
       case "step":
         return this.take(line);
       case "refuse":
-        return this.forEachStep(line, (run, outcome) => this.notRefused(line, run, outcome));
+        return this.forEachStep(line, (run, outcome) => notRefused(this.interpreter, line, run, outcome));
       case "fails":
         return this.keepFailing(line);
       case "check":
@@ -166,7 +151,7 @@ class Follower {
   }
 
   end(): ScenarioEnd {
-    this.noteBreaks();
+    this.breaks.seekIn(this.runs);
     const distinct = new DistinctRuns(this.interpreter, []);
     for (const run of this.runs) distinct.add(run);
     return {
@@ -174,13 +159,14 @@ class Follower {
       steps: this.steps,
       runs: distinct.all,
       cuts: [...this.cuts],
-      breaks: this.breaks,
+      breaks: this.breaks.all,
     };
   }
 
   private take(line: StepLine): ScenarioFailure | undefined {
     const { interpreter } = this;
-    this.noteBreaks();
+    // Breaks are sought only now, when a `require` has removed the runs that the scenario is not about.
+    this.breaks.seekIn(this.runs);
     this.next = new DistinctRuns(interpreter, this.stepProperties);
     let firstCut: { run: Run; explanation: Explanation } | undefined;
     const failure = this.forEachStep(line, (run, outcome) => {
@@ -200,29 +186,11 @@ class Follower {
     if (failure) return failure;
     if (this.next.all.length === 0) {
       const { run, explanation } = firstCut ?? obstacleTo(interpreter, line, this.runs, this.poll);
-      return failed(line, noRun(explanation), run, explanation);
+      return failed(line, fitsNoRun(explanation), run, explanation);
     }
     this.runs = this.next.all;
     this.steps++;
     return undefined;
-  }
-
-  private notRefused(line: StepLine, run: Run, outcome: Outcome): ScenarioFailure {
-    const { interpreter } = this;
-    if (outcome.kind === "cut")
-      return failed(line, "is only cut, and not refused", run, explainCut(outcome.cause));
-    if (outcome.kind === "failed") {
-      const explanation = explainFailedStep(interpreter, run.last.state, outcome);
-      return failed(line, "meets an error, and is not refused", run, explanation, outcome);
-    }
-    const message = `${outcomeLabel(interpreter.instance, outcome)} can be taken`;
-    return failed(
-      line,
-      "is possible, and not refused",
-      run,
-      { message, span: line.span, facts: [] },
-      outcome,
-    );
   }
 
   private keepFailing(line: StepLine): ScenarioFailure | undefined {
@@ -235,9 +203,10 @@ class Follower {
     });
     if (failure) return failure;
     if (failing.size > 0) return void (this.runs = [...failing]);
-    if (other) return { ...this.notRefused(line, other.run, other.outcome), complaint: "meets no error" };
+    if (other)
+      return { ...notRefused(this.interpreter, line, other.run, other.outcome), complaint: "meets no error" };
     const { run, explanation } = obstacleTo(this.interpreter, line, this.runs, this.poll);
-    return failed(line, noRun(explanation), run, explanation);
+    return failed(line, fitsNoRun(explanation), run, explanation);
   }
 
   /** Visits each step that fits, from each run, until a visit gives a failure. */
@@ -292,60 +261,12 @@ class Follower {
 
   private keepViolating(line: Extract<ScenarioLine, { kind: "violates" }>): ScenarioFailure | undefined {
     const { property, span } = line;
-    const kept = this.runs.filter((run) => this.truthOf(property, run) === false);
+    const kept = this.runs.filter((run) => {
+      this.poll();
+      return truthOf(this.interpreter, property, run) === false;
+    });
     if (kept.length > 0) return void (this.runs = kept);
     const message = `${property.name} is not false ${property.kind === "step" ? "on the last step" : "in the last state"}`;
     return failed(line, "fits no run", this.runs[0], { message, span, facts: [] });
   }
-
-  /** It runs just before the next step, so that a `require` has removed the runs that the scenario is not about. */
-  private noteBreaks(): void {
-    for (const property of this.watched) {
-      const run = this.runs.find((one) => this.truthOf(property, one) !== true);
-      if (run === undefined) continue;
-      this.watched.delete(property);
-      this.breaks.push({
-        property,
-        behaviour: behaviourOf(run),
-        explanation: this.explainBreak(property, run),
-      });
-    }
-  }
-
-  private truthOf(property: Condition, run: Run): boolean | EvalError {
-    this.poll();
-    return truthOf(this.interpreter, property, run);
-  }
-
-  private explainBreak(property: Condition, run: Run): Explanation {
-    const { interpreter } = this;
-    const { evaluator } = interpreter;
-    const truth = this.truthOf(property, run);
-    if (truth instanceof EvalError) return explainError(evaluator, truth);
-    const old = run.before?.last.state;
-    if (property.kind !== "step" || !old)
-      return explainProperty(evaluator, property, interpreter.frame(run.last.state));
-    return (
-      explainBrokenClause(interpreter, old, run.last, (clause) => clause.property === property.name) ??
-      explainCondition(evaluator, {
-        expr: property.condition,
-        frame: interpreter.frame(endingOf(run.last), { old }),
-      })
-    );
-  }
-}
-
-function noRun({ by }: Partial<Obstacle>): string {
-  const isStatement = by === "require" || by === "choose" || by === "receive";
-  return isStatement ? `fits no run: a '${by}' stops it` : "fits no run";
-}
-
-function failed(
-  { span }: ScenarioLine,
-  complaint: string,
-  run: Run,
-  explanation: Explanation,
-  next?: TakenStep,
-): ScenarioFailure {
-  return { kind: "failed", span, complaint, explanation, behaviour: behaviourOf(run, next) };
 }

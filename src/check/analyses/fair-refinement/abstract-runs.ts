@@ -37,7 +37,7 @@ export function fairStructure(runs: MachineRuns, budget: Budget): Structure {
 }
 
 /** A machine that starts in the related states, in their order. */
-class Restarted extends Interpreter {
+class StartingInRelatedStates extends Interpreter {
   constructor(
     { instance, machine }: Interpreter,
     private readonly given: RelatedStates,
@@ -73,7 +73,8 @@ export class AbstractRuns {
 
   constructor(interpreter: Interpreter, related: RelatedStates, depth: number, tools: GraphTools) {
     const budget = (this.budget = tools.budget);
-    const graphOf = (machine: Interpreter): MachineGraph => tools.graphOf(new Restarted(machine, related));
+    const graphOf = (machine: Interpreter): MachineGraph =>
+      tools.graphOf(new StartingInRelatedStates(machine, related));
     this.runs = new MachineRuns({
       interpreter,
       depth,

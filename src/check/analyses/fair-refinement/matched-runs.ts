@@ -94,7 +94,8 @@ export class MatchedRuns {
     // The constraint that a run is infinite comes last, as a `fair` member explains more.
     for (let i = 1; i <= constraints; i++) {
       const bit = 1n << BigInt(i % constraints);
-      const lasso = unmet & bit && withScratch((scratch) => this.starving(bit, concrete, masks, scratch));
+      const lasso =
+        unmet & bit && withScratch((scratch) => this.starvingLasso(bit, concrete, masks, scratch));
       if (lasso) yield lasso;
     }
   }
@@ -112,7 +113,7 @@ export class MatchedRuns {
   }
 
   /** A fair lasso whose loop has an edge that requests the constraint, and none that grants it. */
-  private starving(
+  private starvingLasso(
     bit: bigint,
     concrete: Structure,
     masks: readonly FairnessMasks[],
@@ -147,9 +148,9 @@ export class MatchedRuns {
       budget,
     );
     if (!product.hasFairLoop) return undefined;
-    const home = product.components.findIndex((component) => component < 0);
-    const loop = lassoFrom(product, [home]).steps.map((edge) => steps[edge]);
-    const run = this.tree.runTo(home, loop);
+    const loopStart = product.components.findIndex((component) => component < 0);
+    const loop = lassoFrom(product, [loopStart]).steps.map((edge) => steps[edge]);
+    const run = this.tree.runTo(loopStart, loop);
     return { ...run, loop: run.steps.length - loop.length };
   }
 }

@@ -13,13 +13,13 @@ import { ActionReference, covers, type GroundAction, type RuleInstance } from ".
 import type { CutGraph } from "./cuts.js";
 import type { Steps } from "./steps.js";
 
-export interface ActionLabels extends Pick<Structure, "labels" | "labelCount" | "failing"> {
+interface ActionLabels extends Pick<Structure, "labels" | "labelCount" | "failing"> {
   /** 1 for each label whose steps belong to one of the actions, which must be among those that were given. */
   of(actions: readonly GroundAction[]): Uint8Array;
 }
 
 /** The steps to label. Their labels are the indices of `instances`, and one more for standing still. */
-export interface LabelledSteps {
+interface StepsToLabel {
   readonly interpreter: Interpreter;
   readonly cutGraph: CutGraph;
   readonly steps: Steps;
@@ -32,7 +32,7 @@ export interface LabelledSteps {
  * argument, in any state whose steps are known.
  */
 export function labelActions(
-  given: LabelledSteps,
+  given: StepsToLabel,
   actions: readonly GroundAction[],
   budget: Budget,
 ): ActionLabels | EvalError {
@@ -110,7 +110,7 @@ class ActionReader {
   private readonly args: (Value | undefined)[];
 
   constructor(
-    private readonly given: LabelledSteps,
+    private readonly given: StepsToLabel,
     private readonly action: GroundAction,
   ) {
     const { interpreter, cutGraph } = given;

@@ -74,7 +74,7 @@ export function timingOf(
   };
 }
 
-/** The message about a counterexample, which goes on to say if it ends by standing still. */
-export function withEnding(message: string, { standsStill }: Pick<Trace, "standsStill">): string {
+/** Adds to the message about a counterexample that its run ends by standing still, if it does. */
+export function withStandstillNote(message: string, { standsStill }: Pick<Trace, "standsStill">): string {
   return standsStill ? `${message}: it reaches this state, and then it stands still for ever` : message;
 }

@@ -2,7 +2,7 @@ import type { Expr } from "../../../asm/core/expr.js";
 import type { Temporal } from "../../../asm/core/properties.js";
 import type { State } from "../../../asm/core/value.js";
 import { attempt, EvalError } from "../../../asm/interpret/frame.js";
-import type { Outcome, StepOutcome } from "../../../asm/interpret/outcome.js";
+import type { Interpreter } from "../../../asm/interpret/interpreter.js";
 import type { Budget } from "../../../explorer/graph/budget.js";
 import type { GraphRun } from "../../../explorer/graph/graph.js";
 import { type Probe, PROBE_ERROR } from "../../../refinement/probe.js";
@@ -10,29 +10,21 @@ import type { Formula } from "../../../temporal/formula.js";
 import { overSplitSteps, wholeSteps } from "../../../temporal/split-steps.js";
 import {
   type Constraint,
-  type Frontier,
   newSet,
-  newWords,
   POLL_MASK,
   type StateSet,
   type Structure,
 } from "../../../temporal/structure.js";
 import { disagree } from "../../../trace/explain/confirm.js";
-import { type Cut, type MachineGraph, type GraphTools, type AnalysisInput } from "../machine-graph.js";
+import type { Cut, MachineGraph, GraphTools, AnalysisInput } from "../machine-graph.js";
 import { labelActions } from "./action-labels.js";
-import { covers, type RuleInstance } from "./actions.js";
+import type { RuleInstance } from "./actions.js";
 import { CutGraph } from "./cuts.js";
 import { actionsIn, type Atom, groundFairness, type FairActionGroup, splitRules } from "./ground.js";
 import { type Timing, withPauses } from "./pauses.js";
-import { alwaysGoesOnFairly, enabledIn, isFairLasso, RunReader } from "./reference.js";
+import { enabledIn } from "./reference.js";
 import { withSplitInputs } from "./split-inputs.js";
-import { enabledWhere, type Steps, stepsOf, stutteringStepsOf } from "./steps.js";
-
-export interface ConfirmedRun extends Timing {
-  readonly start: StepOutcome;
-  readonly states: readonly State[];
-  readonly steps: readonly StepOutcome[];
-}
+import { enabledWhere, labelsIn, type Steps, stepsOf, stutteringStepsOf } from "./steps.js";
 
 /** The runs with the machine's fairness, and the truth of some atoms along them. */
 export interface Reading {
@@ -55,11 +47,13 @@ export class MachineRuns {
   readonly steps: Steps;
   /** The label of a step by which a run stands still. */
   readonly still: number;
+  /** The machine as it was given. That of the graph has its rules split. */
+  readonly interpreter: Interpreter;
   readonly machine: MachineGraph;
   readonly cutGraph: CutGraph;
   /** The fairness to rules, in the order in which a structure has it. */
   readonly groups: readonly FairActionGroup[];
-  private readonly instances: readonly RuleInstance[];
+  readonly instances: readonly RuleInstance[];
   /** The states in the middle of a step, if the graph splits each step before its inputs. */
   private readonly beforeInputs?: StateSet;
 
@@ -69,6 +63,7 @@ export class MachineRuns {
     properties: readonly Temporal[] = [],
   ) {
     const { interpreter, depth, searched, budget } = context;
+    this.interpreter = interpreter;
     this.groups = groundFairness(interpreter);
     const { machine, instances } = splitRules(interpreter, properties);
     const splitMachine = withSplitInputs(machine);
@@ -112,10 +107,9 @@ export class MachineRuns {
     return this.beforeInputs ? overSplitSteps(formula, { op: "atom", atom: atoms }) : formula;
   }
 
-  /** Gives the first error that an atom or the fairness has in an expanded state. */
+  /** Evaluates the atoms and the fairness on the graph, or gives their first error in an expanded state. */
   read(atoms: readonly Atom[], budget: Budget): Reading | EvalError {
-    const { cutGraph, steps, instances, groups } = this;
-    const { interpreter } = this.context;
+    const { interpreter, cutGraph, steps, instances, groups } = this;
     const { constraints = [] } = interpreter.machine;
     const conditions = [
       ...atoms.flatMap((atom) => (atom.kind === "condition" ? atom.condition : [])),
@@ -143,7 +137,7 @@ export class MachineRuns {
     const fairness = [
       ...groups.map(({ strength, actions }): Constraint => ({
         kind: strength,
-        labels: membersOf(labelled.of(actions)),
+        labels: labelsIn(labelled.of(actions)),
       })),
       ...constraints.map(({ given, often }): Constraint =>
         given
@@ -155,7 +149,7 @@ export class MachineRuns {
     const { unreadable } = values;
     for (let state = 0; enabledAtoms.size > 0 && state < size; state++)
       if (state >= cutGraph.expanded || cutGraph.leftOutBy(state)) unreadable[state] = 1;
-    const fired = new Set([...stepAtoms.values()].flatMap(membersOf));
+    const fired = new Set([...stepAtoms.values()].flatMap(labelsIn));
     return {
       structure: {
         ...graph,
@@ -165,7 +159,7 @@ export class MachineRuns {
       },
       unreadable,
       demands: new Map(
-        [...enabledAtoms].filter(([, set]) => membersOf(set).some((label) => fired.has(label))),
+        [...enabledAtoms].filter(([, set]) => labelsIn(set).some((label) => fired.has(label))),
       ),
     };
   }
@@ -178,7 +172,7 @@ export class MachineRuns {
     conditions: readonly Expr[],
     budget: Budget,
   ): { sets: StateSet[]; unreadable: StateSet } | EvalError {
-    const { cutGraph, context } = this;
+    const { cutGraph, interpreter } = this;
     const { size } = this.machine.graph;
     const unreadable = newSet(budget, size).map((_, state) =>
       Number(cutGraph.leftOutBy(state)?.kind === "supply"),
@@ -194,7 +188,7 @@ export class MachineRuns {
         if (word !== PROBE_ERROR) set[state] = word;
         else if (state >= cutGraph.expanded || cutGraph.leftOutBy(state)) unreadable[state] = 1;
         else {
-          const error = attempt(() => context.interpreter.evaluate(condition, this.state(state)));
+          const error = attempt(() => interpreter.evaluate(condition, this.state(state)));
           return error instanceof EvalError ? error : disagree("the atom has no error");
         }
       }
@@ -203,96 +197,18 @@ export class MachineRuns {
     return { sets, unreadable };
   }
 
-  /**
-   * The structure in which a step that is cut belongs to no fairness group, so that a loop which never takes it is
-   * fair, and in which it makes none of the `demands` true. It comes with the cuts that make it differ, and is
-   * undefined if there is no such step.
-   */
-  lenient(
-    structure: Structure,
-    budget: Budget,
-    demands: Reading["demands"] = new Map(),
-  ): { structure: Structure; cuts: Cut[] } | undefined {
-    const demanded = new Set([
-      ...structure.fairness.flatMap((one) => ("labels" in one ? one.labels : [])),
-      ...[...demands.values()].flatMap(membersOf),
-    ]);
-    if (demanded.size === 0 || this.cuts.length === 0) return undefined;
-    const cuts = new Set<Cut>();
-    let labels: Int32Array | undefined;
-    this.eachStep((_from, to, step) => {
-      const cut = this.cutGraph.leftOutBy(to);
-      if (cut === undefined || !demanded.has(structure.labels[step])) return;
-      labels ??= newWords(budget, structure.labels.length).map((_, i) => structure.labels[i]);
-      labels[step] = this.still;
-      cuts.add(cut);
-    });
-    if (labels === undefined) return undefined;
-    const relabelled = { ...structure, labels };
-    const atoms = structure.atoms.map((states, atom) => {
-      const set = demands.get(atom);
-      return set ? enabledWhere(relabelled, set, budget) : states;
-    });
-    return { structure: { ...relabelled, atoms }, cuts: this.cuts.filter((cut) => cuts.has(cut)) };
-  }
-
-  /** The frontier of the states within the bounds, on which a counterexample must lie. */
-  frontier(unreadable: StateSet, budget: Budget): Frontier {
-    const { cutGraph } = this;
-    const { size, failing } = this.machine.graph;
-    const isKnown = (state: number): boolean => !unreadable[state] && !cutGraph.leftOutBy(state);
-    const [viable, open] = [newSet(budget, size), newSet(budget, size)];
-    const goesOn = Number(alwaysGoesOnFairly(this.context.interpreter.machine));
-    for (let state = 0; state < size; state++) {
-      if (!isKnown(state)) continue;
-      viable[state] = goesOn;
-      open[state] = Number(state >= cutGraph.expanded || failing.has(state));
-    }
-    if (this.gap) this.eachStep((from, to) => void (open[from] |= Number(!isKnown(to))));
-    return { viable, open };
-  }
-
-  /**
-   * The frontier if these cuts were lifted, in a graph without a gap. It includes the first state beyond each cut,
-   * unless that is unreadable. Undefined if they cut a start state that is unreadable.
-   */
-  frontierWithout(cuts: readonly Cut[], unreadable: StateSet, budget: Budget): Frontier | undefined {
-    const { cutGraph } = this;
-    const { size, starts } = this.machine.graph;
-    if (cutGraph.blockedAtStart.some((cut) => cuts.includes(cut))) return undefined;
-    const isLifted = (state: number): boolean => cuts.includes(cutGraph.leftOutBy(state) as Cut);
-    const [viable, open] = [newSet(budget, size), newSet(budget, size)];
-    for (let state = 0; state < size; state++) {
-      if (!isLifted(state)) viable[state] = Number(!cutGraph.leftOutBy(state));
-      else if (!unreadable[state]) viable[state] = open[state] = 1;
-      else if (state < starts) return undefined;
-    }
-    this.eachStep((from, to) => void (open[from] |= Number(unreadable[to] === 1 && isLifted(to))));
-    for (const [cut, { items, length }] of cutGraph.blocked) {
-      if (cuts.includes(cut)) for (let i = 0; i < length; i++) open[items[i]] = 1;
-    }
-    return { viable, open };
-  }
-
   /** How many steps the trace of a run has. */
   lengthOf(found: GraphRun): number {
     return this.traced(found).steps.length;
   }
 
   /** The run as a trace has it: in whole steps, and without those by which it stands still. */
-  private traced(found: GraphRun): GraphRun & Timing {
+  traced(found: GraphRun): GraphRun & Timing {
     const run = this.beforeInputs ? wholeSteps(found) : found;
     const { start, steps, loop, pauses } = withPauses(run, (step) => this.steps.labels[step] === this.still);
-    if (this.context.interpreter.machine.stuttering) return { start, steps, loop, pauses };
+    if (this.interpreter.machine.stuttering) return { start, steps, loop, pauses };
     // Without `stuttering`, a run stands still only where it has no step, and so for ever.
     return { start, steps, loop: steps.length < run.steps.length ? steps.length : loop };
-  }
-
-  /** Visits every step, those that are cut too. */
-  private eachStep(visit: (from: number, to: number, step: number) => void): void {
-    const { first, targets } = this.steps;
-    for (let state = 0; state < this.cutGraph.expanded; state++)
-      for (let step = first[state]; step < first[state + 1]; step++) visit(state, targets[step], step);
   }
 
   private findGap(): string | undefined {
@@ -314,56 +230,9 @@ export class MachineRuns {
     return undefined;
   }
 
-  private state(number: number): State {
+  /** A state of the graph, as the interpreter has it. */
+  state(number: number): State {
     const state = this.machine.state(number);
     return this.beforeInputs ? state.pop() : state;
   }
-
-  /** Has the interpreter confirm the run and its fairness and, if they are given, the truth of the atoms along it. */
-  confirm(found: GraphRun, read?: { atoms: readonly Atom[]; structure: Structure }): ConfirmedRun {
-    const { interpreter } = this.context;
-    const { start: first, steps: taken, loop, pauses } = this.traced(found);
-    const numbers = [first, ...taken.map((step) => this.steps.targets[step])];
-    const states = numbers.map((state) => this.state(state));
-    const start = interpreter.startAt(states[0]) ?? disagree("the first state is no start state");
-    const steps = taken.map((step, i) => {
-      const action = this.instances[this.steps.labels[step]];
-      const among = (test: (step: StepOutcome) => boolean): StepOutcome | undefined =>
-        stepAmong(
-          interpreter.stepsTo(states[i], states[i + 1], action.rule),
-          (outcome) => covers(action, outcome.rule, outcome.args) && test(outcome),
-        );
-      return (
-        among(({ lost }) => lost.length === 0) ??
-        among(() => true) ??
-        disagree(`'${action.rule.name}' does not lead to the state after step ${i + 1}`)
-      );
-    });
-    const run = { start, states, steps, loop, pauses };
-    if (read) {
-      const { atoms, stepAtoms, labels } = read.structure;
-      const reader = new RunReader(interpreter, run, interpreter);
-      const agrees = (atom: Atom, i: number): boolean =>
-        numbers.every((number, state) => {
-          const set = stepAtoms?.get(i);
-          const truth = set ? state > 0 && set[labels[taken[state - 1]]] === 1 : atoms[i][number] === 1;
-          return reader.isTrue(atom, { state, isStill: state === 0 }) === truth;
-        });
-      if (!read.atoms.every(agrees)) disagree("an atom has another value");
-    }
-    if (loop !== undefined && !isFairLasso(interpreter, { ...run, loop })) disagree("the loop is not fair");
-    return run;
-  }
-}
-
-function membersOf(set: Uint8Array): number[] {
-  return [...set.keys()].filter((member) => set[member] === 1);
-}
-
-function stepAmong(
-  outcomes: Iterable<Outcome>,
-  test: (step: StepOutcome) => boolean,
-): StepOutcome | undefined {
-  for (const outcome of outcomes) if (outcome.kind === "step" && test(outcome)) return outcome;
-  return undefined;
 }

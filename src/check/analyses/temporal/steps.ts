@@ -68,3 +68,8 @@ export function enabledWhere(
   }
   return states;
 }
+
+/** The labels for which a set has 1. */
+export function labelsIn(set: Uint8Array): number[] {
+  return [...set.keys()].filter((label) => set[label] === 1);
+}
