@@ -1,7 +1,7 @@
 /** Parses the command line and runs the command that it names. */
-import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import type { InputsRequest } from "../node/inputs.js";
+import { packageVersion } from "../node/version.js";
 import { terminalOf } from "./terminal.js";
 import { defineCommands } from "./definitions.js";
 import { jsonFlag } from "./flags.js";
@@ -22,7 +22,7 @@ export async function run(args: readonly string[], json: boolean): Promise<Comma
       "Checks a protocol written as an Abstract State Machine. It searches every behaviour within the bounds, " +
         "and shows the shortest trace that breaks a property.",
     )
-    .version(version(), "-V, --version", "print the version")
+    .version(packageVersion(), "-V, --version", "print the version")
     .addOption(jsonFlag())
     .helpOption("-h, --help", "print this help")
     .helpCommand(false)
@@ -86,11 +86,6 @@ function wholeTimeoutOf(command: Command): number | undefined {
 function modelsOf(command: Command): InputsRequest {
   const isTest = command.name() === "test";
   return { models: isTest && command.args.length === 0 ? ["."] : command.args, isRecursive: isTest };
-}
-
-function version(): string {
-  const manifest = readFileSync(new URL("../../package.json", import.meta.url), "utf8");
-  return (JSON.parse(manifest) as { version: string }).version;
 }
 
 function usageError({ code, message }: CommanderError): UsageError {

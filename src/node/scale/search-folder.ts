@@ -16,6 +16,7 @@ import type { SearchTask } from "../../check/explore.js";
 import type { Refutation } from "../../reduction/chain.js";
 import { type ParamRecord, valueText } from "../../check/params.js";
 import { FILE_SYSTEM } from "../file-system.js";
+import { packageVersion } from "../version.js";
 import { removeDeadSpills } from "./dead-spills.js";
 import { locksIn } from "./lock.js";
 import { POINTER_FILE, SEARCH_FILE, SEARCH_FOLDER } from "./names.js";
@@ -39,6 +40,8 @@ export type ParamMatch = "same" | "other" | "ambiguous";
 export interface SearchRecord {
   readonly fingerprint: Fingerprint;
   readonly bundle: Bundle;
+  /** The version of mcheck that began the search. Older records lack it. */
+  readonly writtenBy?: string;
 }
 
 /** What a machine's folder stores as `FolderLayout.about`. */
@@ -143,7 +146,10 @@ export function openSearchFolder(
     if (isSpill || store) lock(folder, isSpill);
     const repaired = saved ? repair(folder, ownershipOf(folder, fingerprint, difference)) : [];
     const hasRecord = existsSync(join(folder, SEARCH_FILE));
-    if (!hasRecord) writeRecord(join(folder, SEARCH_FILE), record, { isDurable: !isSpill });
+    if (!hasRecord) {
+      const content: SearchRecord = { ...record, writtenBy: packageVersion() };
+      writeRecord(join(folder, SEARCH_FILE), content, { isDurable: !isSpill });
+    }
     return {
       path: folder,
       isNew: !hasRecord && repaired.length === 0,

@@ -12,6 +12,7 @@ import { prepare, type Selection } from "../../check/select.js";
 import { kindOf } from "../../result/kinds.js";
 import type { CheckOptions } from "../../result/options.js";
 import { FILE_SYSTEM } from "../file-system.js";
+import { packageVersion } from "../version.js";
 import {
   differenceOf,
   digest,
@@ -31,7 +32,8 @@ export interface SearchSubject extends SearchRecord {
 
 /**
  * Today's text, unless the search to resume was saved before an upgrade changed the machines of a bundled model. Its
- * states were checked against the saved text alone, so it goes on with that.
+ * states were checked against the saved text alone, so it goes on with that. Within one version of mcheck the change is
+ * somebody's edit, about which a result for the saved text would mislead, so that search is refused as any other is.
  */
 export function chooseSubject(today: Bundle, options: SubjectOptions): SearchSubject {
   const hash = hashOf(today);
@@ -39,13 +41,13 @@ export function chooseSubject(today: Bundle, options: SubjectOptions): SearchSub
     differsOnlyInBundledModels(bundle, today, FILE_SYSTEM),
   );
   if (searches.every(({ fingerprint }) => fingerprint.model === hash)) return subjectOf(today, options);
-  for (const { bundle, fingerprint } of searches) {
+  for (const { bundle, fingerprint, writtenBy } of searches) {
     const saved = subjectIfValid(bundle, options);
     if (!saved || differenceOf(fingerprint, saved.fingerprint, saved.compareParams)) continue;
     // The comparison of machines does not cover the scenario of `--from`.
     const isCurrent =
       fingerprint.model === hash || (options.from === undefined && searchesAlike(bundle, today, FILE_SYSTEM));
-    return isCurrent ? subjectOf(today, options) : saved;
+    return isCurrent || writtenBy === packageVersion() ? subjectOf(today, options) : saved;
   }
   return subjectOf(today, options);
 }

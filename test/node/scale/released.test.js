@@ -33,6 +33,17 @@ test.each(checkpoints)("the first release's checkpoint of $model goes on", async
   expect(found).toEqual(saved.expected);
 });
 
+test("a checkpoint of a bundled model that was edited within one version is refused", async () => {
+  const text = readFileSync(join(ROOT, "models/classics/die-hard.mcheck"), "utf8");
+  const edited = text.replace(/^machine \w+ \{/m, "$&\n  var unused: Bool = false");
+  const copy = "models/classics/die-hard.mcheck";
+  const options = { checkpoint: folderWith({}), depth: 2, workers: 1 };
+  const first = await check(join(folderWith({ [copy]: edited }), copy), options);
+  expect(first.errors).toEqual([]);
+  const { errors } = await check("classics/die-hard", { ...options, resume: true });
+  expect(codesOf(errors)).toEqual(["other-checkpoint"]);
+});
+
 describe("a checkpoint of a bundled model that has gained invariants", () => {
   const paxos = checkpoints.find(({ model }) => model === "classics/paxos");
 
