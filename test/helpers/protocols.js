@@ -14,6 +14,7 @@ export function modelOfProtocol(protocol) {
   const machine = {
     name: { text: protocol.name, span },
     members: [],
+    bases: [],
     drops: [],
     allows: [],
     columns: [],
@@ -26,6 +27,7 @@ export function modelOfProtocol(protocol) {
     protocols: [],
     checks: [],
     expects: [],
+    scenarios: [],
   };
   return checkModel([{ source, syntax, imports: [] }], new Diagnostics());
 }
