@@ -22,7 +22,10 @@ export function nodeCount(structure: Structure, automaton: Automaton): number {
  * automaton's state `q` is `state * automaton.size + q`. Edges are not stored.
  */
 export class Product {
-  /** For each node, the number of its strongly connected component, which is negated if the component is fair. It is 0 in the lead-in. */
+  /**
+   * For each node, the number of its strongly connected component, which is negated if the component is fair. It is 0
+   * in the automaton's lead-in; see `leadInOf`.
+   */
   readonly components: Int32Array;
   hasFairLoop = false;
   /** The depth-first number of each node, from 1. It is 0 if the node has yet to be searched, or searched again. */

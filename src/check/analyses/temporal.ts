@@ -227,7 +227,7 @@ function alternative(
 }
 
 /** `message` says what the run breaks. */
-export function violation(
+function violation(
   { interpreter }: AnalysisContext,
   run: ConfirmedRun,
   { span, bound }: Pick<GroundFormula, "span" | "bound">,

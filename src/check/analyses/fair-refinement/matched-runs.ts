@@ -100,7 +100,10 @@ export class MatchedRuns {
     }
   }
 
-  /** Concrete fairness, for nodes in place of states, and with two labels for each one. */
+  /**
+   * Concrete fairness, for nodes in place of states. Each label becomes `2 * label` and `2 * label + 1`, where the odd
+   * one marks an edge that requests the abstract constraint in question.
+   */
   private onNodes({ requests, stateGrants, labelGrants }: FairnessMasks): FairnessMasks {
     const { states, size } = this.tree;
     const byNode = (words: Int32Array): Int32Array =>

@@ -247,7 +247,7 @@ export function splitRules(
   return { machine: { ...machine, rules }, instances };
 }
 
-/** Throws what `splitRules` does, if there is a temporal property among these. */
+/** Throws what `splitRules` does, for each machine whose fair runs one of these properties is about. */
 export function validateTemporal(interpreter: Interpreter, properties: readonly Property[]): void {
   const temporal = properties.filter((property) => property.kind === "temporal");
   const refinements = properties.filter(
