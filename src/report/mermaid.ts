@@ -1,7 +1,7 @@
 /** A trace as a Mermaid sequence diagram. */
 import { columnNotes } from "./text/columns.js";
 import { type Line, line, paint } from "./text/line.js";
-import { loopNotes, relatedNotes } from "./text/notes.js";
+import { markerNotes, relatedNotes } from "./text/notes.js";
 import { listLines } from "./text/steps.js";
 import { wrap } from "./text/wrap.js";
 import {
@@ -93,7 +93,7 @@ function stepText(run: FormattedTrace, index: number): string {
 }
 
 function stateNotes(run: FormattedTrace, state: number): Line[] {
-  const notes = [...columnNotes(run, state), ...relatedNotes(run.related[state]), ...loopNotes(run, state)];
+  const notes = [...columnNotes(run, state), ...relatedNotes(run.related[state]), ...markerNotes(run, state)];
   return notes.flatMap((note) => wrap(note, wideColumns(run)));
 }
 

@@ -29,7 +29,7 @@ export function blameSentence({ party, name, callee, interface: source }: Contra
 export function whenOf({ steps: { length }, loop, standsStill, scenario }: Trace): string {
   if (scenario) return whenAfter(length - scenario.steps, scenario.name);
   if (loop === undefined) return `after ${counted(length, "step")}`;
-  const start = loop === 0 ? "at the start" : `after ${counted(loop, "step")}`;
+  const start = whenAfter(loop);
   if (standsStill) return `by a run that stands still for ever ${start}`;
   return loop === length
     ? `by a run that stops ${start}`

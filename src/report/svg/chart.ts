@@ -1,6 +1,6 @@
 /** The message chart: a box on its lane for each step, with what it receives above and what it sends below. */
 import { type Line, line, styled } from "../text/line.js";
-import { loopNotes, relatedNotes } from "../text/notes.js";
+import { markerNotes, relatedNotes } from "../text/notes.js";
 import { wrap } from "../text/wrap.js";
 import { arrowLines, crossingsOf, type Diagram, stepLines } from "../diagram.js";
 import type { Arrow, FormattedTrace } from "../trace/formatted.js";
@@ -112,7 +112,7 @@ export function chartOf(
   };
   const band = (state: number, top: number, content: Content): Content => {
     const columns = Math.floor((lanesEnd - GUTTER - 2 * PADDING.x) / CHAR_WIDTH);
-    const notes = [...relatedNotes(run.related[state]), ...loopNotes(run, state)].flatMap((note) =>
+    const notes = [...relatedNotes(run.related[state]), ...markerNotes(run, state)].flatMap((note) =>
       wrap(note, columns, 2),
     );
     const aside = notes.length > 0 ? boxAt(GUTTER, y + GAP, lanesEnd - GUTTER, notes, "aside") : undefined;

@@ -3,7 +3,7 @@ import { type Arrow, crosses, type FormattedTrace } from "../trace/formatted.js"
 import { columnNotes, type ColumnTable, columnTables } from "./columns.js";
 import { drawRow, fitsLabel, headRows, type Lifelines, placeLanes } from "./lifelines.js";
 import { indented, type Line, line, padEnd, spaces, styled, textWidth, widest } from "./line.js";
-import { arrowNote, effectNotes, loopNotes, originNotes, relatedNotes, titleLines } from "./notes.js";
+import { arrowNote, effectNotes, markerNotes, originNotes, relatedNotes, titleLines } from "./notes.js";
 import { wrap } from "./wrap.js";
 
 /** The width that the notes get, if they need it, before any goes to labels on arrows or to the model's columns. */
@@ -65,7 +65,7 @@ export function chartLines(layout: ChartLayout): Line[] {
     compose(layout, { drawing: names.at(i - height), cells: headings.at(i - height) }),
   );
   const width = layout.digits + 2 * GAP + lifelines.width + layout.notesWidth;
-  const marks = (state: number): Line[] => loopNotes(run, state).flatMap((note) => wrap(note, width, 2));
+  const marks = (state: number): Line[] => markerNotes(run, state).flatMap((note) => wrap(note, width, 2));
   return run.steps.flatMap((_, i) => [
     ...(i % STEPS_PER_HEAD === 0 ? head : []),
     compose(layout, { drawing: drawRow(lifelines, 0), cells: i === 0 ? table?.rows[0] : undefined }),

@@ -21,8 +21,8 @@ const GAP = 2;
 /** In a narrower column, wrapped values are hard to read. */
 const MIN_WRAPPED = 16;
 
-/** A table in one piece may take this many times the lines of one in parts. */
-const ONE_PIECE_WORTH = 1.5;
+/** A wrapped table is preferred to one in parts, unless it has more than this many times as many lines. */
+const MAX_WRAPPED_RATIO = 1.5;
 
 export function gridLines(grid: Grid, width: number): Line[] {
   const ways = [grid, transposed(grid)];
@@ -35,7 +35,7 @@ export function gridLines(grid: Grid, width: number): Line[] {
       .sort((a, b) => a.length - b.length)
       .at(0);
   const [one, several] = [shortest(wrapped), shortest(inParts)];
-  if (one && several && one.length > ONE_PIECE_WORTH * several.length) return several;
+  if (one && several && one.length > MAX_WRAPPED_RATIO * several.length) return several;
   return one ?? several ?? listed(grid, width);
 }
 

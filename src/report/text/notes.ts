@@ -120,7 +120,7 @@ export function relatedNotes(related: readonly RelatedStates[] = []): Line[] {
 }
 
 /** The notes on pauses, on a lasso's loop and on the end of a scenario that belong after this many steps. */
-export function loopNotes(run: FormattedTrace, state: number): Line[] {
+export function markerNotes(run: FormattedTrace, state: number): Line[] {
   if (state === run.scenario?.steps) return [styled("warn", `▸ the scenario ${run.scenario.name} ends here`)];
   const pauses = run.pauses?.filter((at) => at === state).length ?? 0;
   const pause = pauses > 0 ? [styled("warn", `· it stands still for ${counted(pauses, "step")}`)] : [];

@@ -1,14 +1,14 @@
 import type { FormattedTrace } from "../trace/formatted.js";
 import { columnNotes } from "./columns.js";
 import { indented, joined, type Line, line, padEnd, spaces, styled, widest, widthOf } from "./line.js";
-import { arrowNote, effectNotes, loopNotes, originNotes, relatedNotes, titleLines } from "./notes.js";
+import { arrowNote, effectNotes, markerNotes, originNotes, relatedNotes, titleLines } from "./notes.js";
 import { wrap } from "./wrap.js";
 
 const MIN_NOTES = 24;
 
 /** The steps as a numbered list, for a trace without lanes or with more than fit. `before` steps precede the run. */
 export function listLines(run: FormattedTrace, width: number, before = 0): Line[] {
-  const marks = (state: number): Line[] => loopNotes(run, state).flatMap((note) => wrap(note, width, 2));
+  const marks = (state: number): Line[] => markerNotes(run, state).flatMap((note) => wrap(note, width, 2));
   return [...marks(0), ...stepBlocks(run, width, before).flatMap((block, i) => [...block, ...marks(i + 1)])];
 }
 
