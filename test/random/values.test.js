@@ -18,10 +18,11 @@ import { seedsOr } from "../helpers/seeds.js";
 import { orRefusal } from "../metamorphic/outcome.js";
 import { extendedModel } from "./generate.js";
 
+const DEFAULT_SEEDS = 40;
 const DEPTH = 2;
 const OPTIONS = { depth: DEPTH, keepGoing: true };
 const engine = engineHere();
-const cases = seedsOr(40).map((seed) => ({ seed, text: extendedModel(seed).text }));
+const cases = seedsOr(DEFAULT_SEEDS).map((seed) => ({ seed, text: extendedModel(seed).text }));
 
 function firstOf(items, count) {
   const first = [];
@@ -63,6 +64,7 @@ test("setting a set is the same as changing its default", () => {
       levels,
       properties.map(({ verdict, trace }) => [verdict, trace?.steps.length]),
     ]);
+  let compared = 0;
   for (const { seed, text } of cases) {
     const [declaration, name] = /^param (\w+) = \{1, \d\}$/m.exec(text) ?? [];
     if (declaration === undefined) continue;
@@ -72,10 +74,13 @@ test("setting a set is the same as changing its default", () => {
       const run = (model, set) =>
         orRefusal(() => summary(runCheck(model, { ...OPTIONS, reduce, set }, engine)));
       const expected = run(edited);
-      if (!expected.refusal)
-        expect(run(modelFromText(text), { [name]: value }), `seed ${seed}`).toEqual(expected);
+      if (expected.refusal) continue;
+      expect(run(modelFromText(text), { [name]: value }), `seed ${seed}`).toEqual(expected);
+      compared++;
     }
   }
+  // A few seeds that are run again may have no such param.
+  if (cases.length >= DEFAULT_SEEDS) expect(compared).toBeGreaterThan(0);
 });
 
 test("a count under a reduction is that of a check, and eval sees each start state", () => {
