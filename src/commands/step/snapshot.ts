@@ -1,7 +1,7 @@
 /** What a session shows of its current state, as plain data. */
 import type { State } from "../../asm/core/value.js";
 import { equal } from "../../asm/interpret/collections.js";
-import { Interpreter } from "../../asm/interpret/interpreter.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { knownValues } from "../../asm/interpret/knowledge.js";
 import { showLocation, valueIn } from "../../asm/interpret/layout.js";
 import { show } from "../../asm/interpret/show.js";

@@ -1,5 +1,6 @@
 /** What one `expect` line makes of a search so far. It sees nothing that depends on the other lines. */
-import type { Expectation, Property } from "../../asm/core/model.js";
+import { type Expectation, type Property, WELL_DEFINED } from "../../asm/core/model.js";
+import type { Exploration } from "../../check/explore.js";
 import type { PropertyResult, Trace } from "../../result/result.js";
 import type { ExpectationStatus } from "./result.js";
 
@@ -105,8 +106,17 @@ export function judgeAnalysed(
   return { status: "failed", message, property, ...(trace && { actual: length }) };
 }
 
+/** What a search has left out, which a pass should mention: all that follows a cut, or a step that fails. */
+export function gapsIn(exploration: Exploration): Pick<ExpectationStatus, "warning" | "cuts"> {
+  const { cuts } = exploration;
+  const { trace, failure } = exploration.resultOf(undefined);
+  const warning =
+    trace && `${WELL_DEFINED} is violated in ${counted(stepsSearched(trace), "step")}: ${failure?.message}`;
+  return { ...(warning && { warning }), ...(cuts.length > 0 && { cuts }) };
+}
+
 /** The steps of a line with a `from` count from the end of its scenario. */
-export function stepsSearched({ steps, scenario }: Trace): number {
+function stepsSearched({ steps, scenario }: Trace): number {
   return steps.length - (scenario?.steps ?? 0);
 }
 

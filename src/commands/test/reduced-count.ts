@@ -6,7 +6,7 @@ import { reject } from "../../asm/semantics/instance.js";
 import { Exploration } from "../../check/explore.js";
 import { usesSymmetry } from "../../check/reductions.js";
 import type { Stop } from "../../result/result.js";
-import { isFigureTooFar, judge, type Judgement, NOTHING_SEARCHED } from "./judge.js";
+import { gapsIn, isFigureTooFar, judge, type Judgement, NOTHING_SEARCHED } from "./judge.js";
 import type { ExpectationListener, SearchSetup } from "./search.js";
 
 /** The flag of `mcheck check` under which a line counts, if it names one. */
@@ -57,7 +57,7 @@ export function countReduced(
     },
   });
 
-  const { end, levels, reductions, cuts } = exploration.status;
+  const { end, levels, reductions } = exploration.status;
   const isOver = end === "complete" || end?.reason === "depth";
   if (isOver) {
     const states = levels.reduce((sum, size) => sum + size, 0);
@@ -69,7 +69,7 @@ export function countReduced(
     const { isFinal, ...judgement } = judged;
     const notes = {
       ...(reductions && { reductions }),
-      ...(judged.status === "passed" && cuts.length > 0 && { cuts }),
+      ...(judged.status === "passed" && gapsIn(exploration)),
     };
     listener.judged(line, { ...judgement, ...notes }, isFinal || isGivenUp);
   }

@@ -13,15 +13,7 @@ import type { Reduction } from "../../reduction/reduction.js";
 import { uncheckedFields } from "../../reduction/unchecked-fields/unchecked-fields.js";
 import type { PropertyResult, Stop } from "../../result/result.js";
 import { allBarred } from "../reductions.js";
-import {
-  claimsTrace,
-  counted,
-  isFigureTooFar,
-  judge,
-  judgeAnalysed,
-  NOTHING_SEARCHED,
-  stepsSearched,
-} from "./judge.js";
+import { claimsTrace, gapsIn, isFigureTooFar, judge, judgeAnalysed, NOTHING_SEARCHED } from "./judge.js";
 import { countReduced, reductionOf } from "./reduced-count.js";
 import type { ExpectationStatus } from "./result.js";
 
@@ -293,10 +285,5 @@ function qualified(
   if (judgement.status !== "passed") return judgement;
   if (claim.kind !== "states" && claimsTrace(claim.kind, propertyOf(line)?.kind ?? "builtin"))
     return judgement;
-  const { cuts } = exploration;
-  // A step that fails has no successor, so a pass says nothing of what would have followed it.
-  const { trace, failure } = exploration.resultOf(undefined);
-  const warning =
-    trace && `${WELL_DEFINED} is violated in ${counted(stepsSearched(trace), "step")}: ${failure?.message}`;
-  return { ...judgement, ...(warning && { warning }), ...(cuts.length > 0 && { cuts }) };
+  return { ...judgement, ...gapsIn(exploration) };
 }

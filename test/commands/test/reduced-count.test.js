@@ -83,3 +83,14 @@ test("--update writes each count, whatever the flags", async () => {
   expect((await mcheck(["test", "--update", "--reduce"], { cwd })).code).toBe(0);
   expect(readFileSync(join(cwd, "m.mcheck"), "utf8")).toBe(lines(54, 20));
 });
+
+test("a count that passes warns of a step that fails, under a reduction as without one", () => {
+  const text = `machine M { var x: 0..2 = 0; rule up() { x += 1 }; invariant Low: x <= 2 }
+    expect M has 3 states
+    expect M has 3 states under symmetry
+    expect M has 3 states under reduce`;
+  const { entries } = testHere(join(folderWith({ "m.mcheck": text }), "m.mcheck"));
+  expect(entries.map(({ result }) => [result.status, result.warning])).toEqual(
+    Array(3).fill(["passed", "WellDefined is violated in 3 steps: x cannot become 3: 3 is outside 0..2"]),
+  );
+});
