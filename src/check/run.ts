@@ -35,12 +35,12 @@ export function runCheck(
   listener?: CheckListener,
 ): Result {
   const { instance, selected, machines, from } = prepare(model, options);
+  if (from) refuseProtocol(from);
   const explorations = selected.map(({ machine, properties, interpreter }) => {
     const symmetry =
       options.symmetry === true && !options.reduce && usesSymmetry(instance, machine, properties);
     const task = { ...options, symmetry, interpreter, properties, from };
     const protocol = protocolOf(machine);
-    if (from) refuseProtocol(from);
     return protocol ? new ProtocolCheck(protocol, task) : new Exploration(task);
   });
   const partials = new PartialResults(

@@ -127,7 +127,7 @@ function mapOf(term: TermSyntax, entryType: GroundData): Value | undefined {
 }
 
 function dataOf(term: TermSyntax, type: GroundData): Value | undefined {
-  if (isTerm(type)) return termOf(term, type);
+  if (isTerm(type)) return termValueOf(term, type);
   if (type.form === "tuple") return term.kind === "tuple" ? construct(term, type, 0, term.items) : undefined;
   if (type.form === "record") {
     const isOther = term.kind === "braces" && term.type && applicationOf(term.type)?.name !== type.name;
@@ -141,7 +141,7 @@ function dataOf(term: TermSyntax, type: GroundData): Value | undefined {
   return content === undefined ? undefined : new Data(SOME, [content]);
 }
 
-function termOf(term: TermSyntax, type: TermType<number>): Data | undefined {
+function termValueOf(term: TermSyntax, type: TermType<number>): Data | undefined {
   const parts = (terms: readonly TermSyntax[]): Data[] => terms.map((part) => valueOf(part, type) as Data);
   const tupleOf = (terms: readonly TermSyntax[]): Data =>
     parts(terms).reduceRight((rest, first) => new Data(PAIR, [first, rest]));

@@ -180,7 +180,8 @@ function channelsOf({ body, disturbs }: Rule): PinSource[] {
 /** One name may be bound at several types. The pattern must fit one of them, and matches no value of the others. */
 function patternsFor(scope: Scope, all: readonly PinSource[], term: TermSyntax): Pin["sources"] {
   const sources = [...new Set(all)];
-  const fitting = sources.length === 1 ? sources : sources.filter((one) => fits(scope, term, typeOf(one)));
+  const fitting =
+    sources.length === 1 ? sources : sources.filter((one) => typeChecksAs(scope, term, typeOf(one)));
   if (fitting.length === 0) lowerPattern(scope, term, typeOf(sources[0]));
   return sources.map((source) => {
     if (!fitting.includes(source)) return { source, pattern: NO_VALUE };
@@ -196,7 +197,7 @@ function typeOf(source: PinSource): Type {
   return "params" in source ? (source.channel as Channel).message : source.type;
 }
 
-function fits(scope: Scope, term: TermSyntax, type: Type): boolean {
+function typeChecksAs(scope: Scope, term: TermSyntax, type: Type): boolean {
   const report = new Diagnostics();
   try {
     lowerPattern({ ...scope, checker: withReport(scope.checker, report) }, term, type);
