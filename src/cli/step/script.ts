@@ -137,19 +137,17 @@ export class StepScript {
     return [...this.lastStepReport(), ...(outcome.fitting > 1 ? [choice] : [])];
   }
 
-  /** The last step, with what it has changed, and the properties that are violated or reached there. */
+  /** The last step, with what it has changed, and the properties that are violated, reached or undecided there. */
   private lastStepReport(): string[] {
     const { history, state, properties } = this.session.snapshot(1);
     return [
       `${this.session.steps} ${history[0]}`,
       ...state.flatMap(({ place, value, was }) => (was === undefined ? [] : `  ${place} = ${value}`)),
-      ...properties.flatMap(({ name, status, why }) =>
-        status === "violated"
-          ? `  violates ${name}: ${why}`
-          : status === "reached"
-            ? `  reaches ${name}`
-            : [],
-      ),
+      ...properties.flatMap(({ name, status, why }) => {
+        if (status === "violated") return `  violates ${name}: ${why}`;
+        if (status === "reached") return `  reaches ${name}`;
+        return status === "too slow to tell" ? `  ${name} is too slow to tell` : [];
+      }),
     ];
   }
 

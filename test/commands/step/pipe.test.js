@@ -192,3 +192,17 @@ test("saves an attack on a protocol in which the attacker has too many messages 
   expect(readFileSync(join(cwd, "attack.mcheck"), "utf8")).toContain("violates SamePeers");
   expect((await mcheck(["test", "attack.mcheck"], { cwd })).code).toBe(0);
 });
+
+test("a step names a property that there was no time to judge", () => {
+  const model = join(folderWith({ "model.mcheck": COUNTERS }), "model.mcheck");
+  const session = new Session(loadModel(model), {}, 60_000);
+  const snapshot = session.snapshot.bind(session);
+  session.snapshot = (steps) => ({
+    ...snapshot(steps),
+    properties: [{ name: "Low", status: "too slow to tell" }],
+  });
+  const script = new StepScript(session, filesFor(session, model));
+  const text = "up(P1)";
+  const lines = script.run({ source: { name: "test", text }, start: 0, end: text.length });
+  expect(lines).toContain("  Low is too slow to tell");
+});
